@@ -1,0 +1,3 @@
+from hearthfit.cli.main import main
+
+main()

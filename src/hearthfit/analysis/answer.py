@@ -1,0 +1,67 @@
+"""The one kind of result that every question gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from hearthfit.errors import suggestion
+from hearthfit.inference.estimates import show
+
+
+class Table(NamedTuple):
+    caption: str
+    frame: pd.DataFrame
+    """Tidy, with a plain index. Limits are in columns `lower` and `upper`, or `X_lower` and `X_upper` beside X."""
+    personal: bool = False
+    """It has a row for each individual, so a report leaves it out unless asked."""
+
+    def shown(self) -> pd.DataFrame:
+        """As text, with numbers rounded for reading."""
+
+        def text(column: pd.Series) -> list[str]:
+            if not pd.api.types.is_float_dtype(column):
+                return ["" if pd.isna(value) else str(value) for value in column]
+            if (column.dropna() % 1 == 0).all():
+                return ["–" if pd.isna(value) else f"{value:.0f}" for value in column]
+            # Sums over the data differ in their last digits, which is what they are read for.
+            is_sum = str(column.name) in ("loglik", "aic", "aicc", "deviance", "dic", "elpd_loo")
+            return [
+                f"{value:.2f}" if is_sum and pd.notna(value) else show(float("nan") if pd.isna(value) else value)
+                for value in column
+            ]
+
+        return pd.DataFrame({str(name): text(column) for name, column in self.frame.items()})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer:
+    """Sentences, numbers and tables. `answer["name"]` gives a table as a DataFrame."""
+
+    topic: str
+    """The function that made it, such as 'check'."""
+    title: str
+    tables: Mapping[str, Table]
+    findings: tuple[str, ...] = ()
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    method: str = ""
+    """How it was worked out, in a sentence or two for a methods section."""
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise KeyError(f"There is no table '{name}'. {suggestion(name, self.tables)}")
+        return self.tables[name].frame.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {name: table.frame.to_dict("records") for name, table in self.tables.items()}
+        return vars(self) | {"tables": tables, "numbers": dict(self.numbers)}
+
+    def __repr__(self) -> str:
+        tables = [
+            f"\n{table.caption} [{name!r}]\n{table.shown().to_string(index=False, max_rows=60)}"
+            for name, table in self.tables.items()
+            if not table.personal
+        ]
+        return "\n".join([self.title, *self.findings, *(f"Warning: {text}" for text in self.warnings), *tables])

@@ -1,0 +1,49 @@
+"""Array types, and the grouping operations that turn rows into a kernel's input."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# NumPy's stubs misjudge the type of many results (a weighted bincount, say), so these only tell the reader.
+Floats = NDArray[Any]
+Integers = NDArray[Any]
+Flags = NDArray[Any]
+
+
+def ranks_within(lengths: Integers) -> Integers:
+    """0, 1, ... restarting for each run: lengths (2, 3) give 0 1 0 1 2."""
+    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+
+
+def matches(left: Integers, right: Integers) -> tuple[Integers, Integers]:
+    """Every pair of positions (i, j) with left[i] == right[j], in order of i. `right` must be sorted."""
+    first = np.searchsorted(right, left, side="left")
+    lengths = np.searchsorted(right, left, side="right") - first
+    return np.repeat(np.arange(len(left)), lengths), np.repeat(first, lengths) + ranks_within(lengths)
+
+
+def classes(*columns: NDArray) -> tuple[Integers, Integers]:
+    """Merge rows that agree in every column (or column of a matrix); NaN equals NaN.
+
+    Returns one example row of each class, in sorted order, and each row's class.
+    """
+    key = np.zeros(len(columns[0]), dtype=np.int64)
+    count = 1
+    for block in columns:
+        for column in block.T if block.ndim == 2 else [block]:
+            distinct, codes = np.unique(column, return_inverse=True)
+            if count * len(distinct) >= 2**62:
+                kept, key = np.unique(key, return_inverse=True)
+                count = len(kept)
+            key = key * len(distinct) + codes
+            count *= len(distinct)
+    _, example, member_of = np.unique(key, return_index=True, return_inverse=True)
+    return example, member_of
+
+
+def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:
+    """The least value of each group, leaving out NaN; NaN for a group without any."""
+    least = np.full(groups, np.nan)
+    np.fmin.at(least, group, values)
+    return least

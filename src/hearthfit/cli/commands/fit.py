@@ -1,0 +1,110 @@
+import os
+import zlib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hearthfit.cli.flags import RESULTS, Out, Report, data_table, with_data_flags
+from hearthfit.cli.terminal import tell
+from hearthfit.errors import InputError
+
+_PANEL = "The model"
+Formula = Annotated[str | None, typer.Option(metavar="FORMULA", help="Such as '~ child'.", rich_help_panel=_PANEL)]
+Chances = Annotated[
+    str | None, typer.Option(metavar="LIST", help="Day by day, as in 0.2,0.5,0.3.", rich_help_panel=_PANEL)
+]
+
+
+@with_data_flags
+def fit(
+    file: Annotated[Path, typer.Argument(help="A line list, counts of households, or daily cases.")],
+    out: Out = RESULTS,
+    report: Report = True,
+    model: Annotated[
+        str | None, typer.Option("--type", help="The model, if not the one that the columns suggest.")
+    ] = None,
+    method: Annotated[str, typer.Option(help="ml (maximum likelihood) or bayes.")] = "ml",
+    seed: Annotated[int, typer.Option(help="For random draws.")] = 1,
+    susceptibility: Formula = None,
+    infectivity: Formula = None,
+    serial_interval: Chances = None,
+    incubation: Chances = None,
+    infectiousness: Chances = None,
+    generation_time: Chances = None,
+    **flags: Any,
+) -> None:
+    """From a file to a report, with no set-up.
+
+    Picks the model that the columns allow, and saves the analysis.toml that it ran.
+    """
+    import tomli_w
+
+    from hearthfit.cli.analysis_file import parse_analysis
+    from hearthfit.cli.run import run
+    from hearthfit.cli.sections import section_names
+    from hearthfit.data.readers import read_described
+
+    data = data_table(file, flags)
+    study = read_described(data, Path())
+    if model is None:
+        model, reason = _suited_model(study, incubation is not None)
+        tell(f"Using the {model} model, since {reason}.")
+    delays = {
+        "serial_interval": serial_interval,
+        "incubation": incubation,
+        "infectiousness": infectiousness,
+        "generation_time": generation_time,
+    }
+    options = {"type": model, "method": method, "susceptibility": susceptibility, "infectivity": infectivity}
+    options |= {name: _numbers_or_word(text) for name, text in delays.items()}
+    paths = {key: _seen_from(out, Path(data[key])) for key in ("file", "memberships") if key in data}
+    document = {
+        "seed": seed,
+        "data": data | paths,
+        "models": {"main": {name: value for name, value in options.items() if value is not None}},
+    }
+    if study.kind != "incidence":
+        document |= {name: {} for name in ("describe", "check") if name in section_names()}
+    text = tomli_w.dumps(document)
+    saved = out / "analysis.toml"
+    if saved.exists() and not _is_untouched(saved):
+        raise InputError(f"{saved} was written or edited by hand, and would be overwritten. Choose another --out.")
+    analysis = parse_analysis(_signed(text), saved.name, out)
+    raise typer.Exit(run(analysis, study, out, report, {saved.name: _signed(text)}))
+
+
+def _suited_model(study: Any, natural_history: bool) -> tuple[str, str]:
+    if study.kind == "counts":
+        return "reed-frost", "the file counts households"
+    if study.kind == "incidence":
+        return "renewal", "the file counts cases by day"
+    if study.memberships or natural_history:
+        return "chain-binomial", "settings or an incubation period were given"
+    if study.has_dates:
+        return "onset-hazard", "the file has onsets"
+    return "final-size", "the file says who was infected, but not when"
+
+
+def _numbers_or_word(text: str | None) -> Any:
+    try:
+        return text and [float(part) for part in text.strip("[] ").split(",")]
+    except ValueError:
+        return text
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # They are on different drives.
+        return file.resolve().as_posix()
+
+
+def _signed(text: str) -> str:
+    """The mark lets a later `fit` replace this file only if nobody has edited it."""
+    return f"# Written by hearthfit fit ({zlib.crc32(text.encode()):08x}). Edit it, then use hearthfit run.\n{text}"
+
+
+def _is_untouched(path: Path) -> bool:
+    text = path.read_text("utf-8", "replace")
+    return text == _signed(text.partition("\n")[2])

@@ -1,0 +1,90 @@
+"""The flags that several commands share."""
+
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hearthfit.errors import InputError
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+Report = Annotated[bool, typer.Option(help="Whether to write report.html.")]
+RESULTS = Path("hearthfit-results")
+
+# Each is the key of the same name under [data].
+_DATA_FLAGS: dict[str, tuple[Any, str, str]] = {
+    "kind": (str, "KIND", "people (a row for each person), counts or incidence."),
+    "design": (str, "DESIGN", "index-case (households came in through a case) or cohort."),
+    "household": (str, "COL", "The household's identifier."),
+    "person": (str, "COL", "The person's identifier."),
+    "index": (str, "COL", "Yes for an index case."),
+    "onset": (str, "COL", "The date or day of onset."),
+    "infected": (str, "COL", "Yes, no, or blank for unknown."),
+    "start": (str, "COL", "The first day at risk."),
+    "end": (str, "COL", "The last day of follow-up."),
+    "follow_up": (int, "DAYS", "Days followed after the index onset, where there is no end."),
+    "size": (str, "COL", "The household's size."),
+    "weight": (str, "COL", "How many households this one stands for."),
+    "cases": (str, "COL", "The number of cases, in counts or incidence."),
+    "households": (str, "COL", "The number of households, in counts."),
+    "day": (str, "COL", "The date or day, in incidence."),
+    "memberships": (Path, "FILE", "Who shared which setting on which days."),
+    "case_definition": (str, "RULE", "ari, ili, or an expression of symptom columns."),
+    "derive": (list[str], "NAME=EXPR", "A new column, such as 'child = age < 18'. May be repeated."),
+    "keep": (str, "EXPR", "Drop the rows for which this is not true."),
+    "missing": (list[str], "CODE", "A further code for a missing value. May be repeated."),
+    "sheet": (str, "NAME", "The sheet of a workbook."),
+    "date_order": (str, "ORDER", "day-first or month-first, where the dates fit both."),
+    "decimal": (str, "MARK", "'.' or ',', where the numbers fit both."),
+    "encoding": (str, "NAME", "The text encoding, such as cp1252, where it cannot be told."),
+}
+
+
+def with_data_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Put a flag for each way of reading a file in place of the command's **keywords."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.kind != p.VAR_KEYWORD]
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                kind | None,
+                typer.Option(
+                    f"--{name.replace('_', '-')}",
+                    metavar=metavar,
+                    help=text,
+                    rich_help_panel="Reading the file",
+                ),
+            ],
+        )
+        for name, (kind, metavar, text) in _DATA_FLAGS.items()
+    ]
+    vars(command)["__signature__"] = inspect.Signature([*own, *flags])
+    return command
+
+
+def data_table(file: Path, flags: dict[str, Any]) -> dict[str, Any]:
+    """The [data] table that the flags stand for. Its paths are as they were typed."""
+    table: dict[str, Any] = {"file": file} | {name: value for name, value in flags.items() if value not in (None, [])}
+    table = {name: value.as_posix() if isinstance(value, Path) else value for name, value in table.items()}
+    table |= {
+        role: False for role, (_, metavar, _) in _DATA_FLAGS.items() if metavar == "COL" and table.get(role) == "false"
+    }
+    if "derive" in table:
+        table["derive"] = assignments(table["derive"], "--derive", "child = age < 18")
+    return table
+
+
+def assignments(texts: list[str], flag: str, example: str) -> dict[str, str]:
+    """NAME=VALUE pairs. An equals sign within square brackets is part of the name."""
+    pairs = {}
+    for text in texts:
+        match = re.fullmatch(r"\s*([^=\[\]]+?(?:\[.*\])?)\s*=(?!=)\s*(\S.*)", text)
+        if match is None:
+            raise InputError(f"Cannot read {flag} '{text}'. Write a name, = and its value, as in '{example}'.")
+        pairs[match[1]] = match[2]
+    return pairs

@@ -1,0 +1,46 @@
+"""The `hearthfit` command."""
+
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from hearthfit.cli import commands
+from hearthfit.cli.terminal import say, show_warning, tell
+from hearthfit.errors import InputError
+from hearthfit.version import __version__
+
+_FIRST = ("demo", "fit", "run", "audit")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name in dict.fromkeys([*_FIRST, *(module.name for module in pkgutil.iter_modules(commands.__path__))]):
+    app.command(_name)(getattr(import_module(f"{commands.__name__}.{_name}"), _name))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"hearthfit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Estimate how an infection spreads in households and other close groups.
+
+    The exit status is 0 for success, 2 for a fault in the input, and 3 for a fit that cannot be trusted.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="hearthfit")
+        except InputError as error:
+            tell(f"Error: {error}")
+            sys.exit(2)

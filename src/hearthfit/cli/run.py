@@ -1,0 +1,104 @@
+"""Running an analysis and writing what it found."""
+
+import hashlib
+import re
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+from hearthfit.analysis.answer import Answer
+from hearthfit.cli.analysis_file import Analysis
+from hearthfit.cli.sections import Context
+from hearthfit.cli.terminal import say, tell
+from hearthfit.data.observations import Input, Observations, describe_totals
+from hearthfit.errors import InputError
+from hearthfit.inference.fit import Fit
+from hearthfit.output import write_files
+from hearthfit.report.results import Results
+
+BAD_INPUT, UNTRUSTED = 2, 3
+
+
+def carry_out(analysis: Analysis, study: Observations) -> Results:
+    """Fit each model and answer each section. One that fails does not stop the others."""
+    seed = secrets.randbelow(2**31) if analysis.seed is None else analysis.seed
+    fits: dict[str, Fit] = {}
+    answers: dict[str, Answer] = {}
+    failures: dict[str, str] = {}
+    for name, (model, options) in analysis.models.items():
+        tell(f"Fitting {name} ...")
+        try:
+            fits[name] = model._fit(study, options if options.seed is not None else options.replace(seed=seed), True)
+        except Exception as error:
+            failures[f"models.{name}"] = _reason(error)
+    context = Context(study, fits, seed, analysis.folder)
+    for name, section in analysis.sections.items() if fits or not failures else ():
+        tell(f"Working out {name} ...")
+        try:
+            for key, answer in section.run(context):
+                answers[f"{name}.{key}" if key else name] = answer
+        except Exception as error:
+            failures[name] = _reason(error)
+    files = [Input(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path) for path in analysis.files]
+    return Results(study, fits, answers, failures, analysis.title, seed, (*files, analysis.source))
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"A fault in hearthfit itself; please report it: {error!r}"
+
+
+def run(
+    analysis: Analysis,
+    study: Observations,
+    out: Path,
+    report: bool,
+    more_files: Mapping[str, str] | None = None,
+) -> int:
+    """Returns the exit status."""
+    if not analysis.models and not analysis.sections:
+        raise InputError(f'{analysis.source.name} has no model. Add [models.NAME] with type = "onset-hazard", say.')
+    for finding in study.audit.at("warning"):
+        tell(f"Warning: {finding}")
+    results = carry_out(analysis, study)
+    if results.fits or results.answers:
+        _print(results)
+        files = _files(results, report) | dict(more_files or {})
+        write_files(
+            {out / name: content for name, content in files.items()},
+            (s.path for s in results.inputs if s.path),
+        )
+        tell(f"Wrote {', '.join(files)} in {out}")
+        if not report and (out / "report.html").exists():
+            tell(f"Warning: {out / 'report.html'} is from an earlier run.")
+    for name, reason in results.failures.items():
+        tell(f"Error: {analysis.source.name}, [{name}]: {reason}")
+    if results.failures:
+        return BAD_INPUT
+    return 0 if all(fit.trusted for fit in results.fits.values()) else UNTRUSTED
+
+
+def _print(results: Results) -> None:
+    say("\n".join(filter(None, [results.title, describe_totals(results.study)])))
+    for name, fit in results.fits.items():
+        say(f"\n{name}: {fit._summary}")
+        for finding in fit.study.audit.at("warning"):
+            if finding not in results.study.audit:
+                tell(f"Warning: {finding}")
+        for alert in fit._alerts:
+            tell(f"{name}: {alert}")
+    for answer in results.answers.values():
+        say(f"\n{answer}")
+
+
+def _files(results: Results, report: bool) -> dict[str, str | bytes]:
+    files: dict[str, str | bytes] = {"results.json": results.to_json(), "estimates.csv": results.to_csv()}
+    for position, (name, fit) in enumerate(results.fits.items(), 1):
+        if fit.method == "bayes":
+            safe = re.sub(r"[^\w.-]", "_", name)[:100]
+            taken = f"draws-{safe}.nc".lower() in map(str.lower, files)
+            files[f"draws-{safe}{f'-{position}' * taken}.nc"] = bytes(fit.to_arviz().to_netcdf(engine="h5netcdf"))
+    if report:
+        from hearthfit.report.page import render
+
+        files["report.html"] = render(results)
+    return files

@@ -1,0 +1,101 @@
+"""What was read, what was wrong in it, and what was done about it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hearthfit.errors import InputError, listing
+
+Level = Literal["note", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fact about a file. Only `examples` may hold identifiers, so that a report can leave them out."""
+
+    level: Level
+    message: str
+    action: str = ""
+    """What was done about it or, for an error, the cure."""
+    file: str = ""
+    column: str = ""
+    rows: tuple[int, ...] = ()
+    """Row numbers as a spreadsheet shows them."""
+    examples: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> str:
+        rows = f"{'row' if len(self.rows) == 1 else 'rows'} {listing(self.rows)}" if self.rows else ""
+        return ", ".join(filter(None, [self.file, rows, self.column and f"column '{self.column}'"]))
+
+    def __str__(self) -> str:
+        examples = f" ({listing(self.examples, 5)})" if self.examples else ""
+        place = f"{self.place}: " if self.place else ""
+        return f"{place}{self.message}{examples}. {self.action}".strip()
+
+
+@dataclass(frozen=True)
+class Audit:
+    """Every finding about a study's files."""
+
+    findings: tuple[Finding, ...] = ()
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.findings)
+
+    def __add__(self, more: Iterable[Finding]) -> "Audit":
+        return Audit((*self.findings, *more))
+
+    def at(self, level: Level) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self if finding.level == level)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        return [dict(vars(finding)) for finding in self]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{finding.level}: {finding}" for finding in self)
+
+
+class FaultyData(InputError):
+    """An audit that holds errors."""
+
+    def __init__(self, audit: Audit) -> None:
+        super().__init__("\n".join(str(finding) for finding in audit.at("error")))
+        self.audit = audit
+
+    def __reduce__(self) -> tuple[type, tuple[Audit]]:
+        return type(self), (self.audit,)
+
+
+class Log:
+    """Gathers the findings about one file, so that all its faults are reported at once."""
+
+    def __init__(self, file: str, findings: Iterable[Finding] = ()) -> None:
+        self.file = file
+        self.findings = list(findings)
+
+    def add(
+        self,
+        level: Level,
+        message: str,
+        action: str = "",
+        *,
+        rows: ArrayLike | None = None,
+        column: str = "",
+        examples: Iterable[object] = (),
+    ) -> None:
+        """Record a finding. One about an empty set of rows is no finding."""
+        numbers = () if rows is None else tuple(np.unique(rows).tolist())
+        if rows is None or numbers:
+            shown = tuple(dict.fromkeys(str(example) for example in examples))
+            self.findings.append(Finding(level, message, action, self.file, column, numbers, shown))
+
+    def checked(self) -> Audit:
+        """The audit so far. Raises if it holds an error."""
+        audit = Audit(tuple(self.findings))
+        if audit.at("error"):
+            raise FaultyData(audit)
+        return audit

@@ -1,0 +1,60 @@
+"""What every kind of study offers, whether its rows are people, counts of households or days."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol, Self
+
+import pandas as pd
+
+from hearthfit.arrays import Floats
+from hearthfit.data.audit import Audit
+from hearthfit.options import Options
+
+
+class Input(NamedTuple):
+    """A file or data frame that was read."""
+
+    name: str
+    sha256: str
+    path: Path | None
+
+
+class Observations(Protocol):
+    @property
+    def kind(self) -> str:
+        """'people', 'counts' or 'incidence'."""
+
+    @property
+    def audit(self) -> Audit: ...
+
+    @property
+    def options(self) -> Options:
+        """The keywords that it was read with."""
+
+    @property
+    def inputs(self) -> tuple[Input, ...]: ...
+
+    @property
+    def totals(self) -> Mapping[str, float]:
+        """How many households, people, cases or days it holds."""
+
+    @property
+    def outcomes(self) -> Floats:
+        """What happened, one number a row, in the form that a likelihood simulates."""
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for two studies only if likelihoods of them can be compared."""
+
+    def with_outcomes(self, outcomes: Floats) -> Self:
+        """The same design with simulated outcomes."""
+
+    def reread(self, **changes: Any) -> Self:
+        """The same file under other keywords."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """A table that the reader of this kind takes back."""
+
+
+def describe_totals(study: Observations) -> str:
+    return ", ".join(f"{number:,.10g} {name.replace('_', ' ')}" for name, number in study.totals.items())

@@ -1,0 +1,241 @@
+"""From rows to a study: who is infected, who is primary, and when each contact is at risk."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats, Integers, classes, group_minimum
+from hearthfit.data.columns import Column
+from hearthfit.data.memberships import MembershipSheet
+from hearthfit.data.people_options import PeopleOptions
+from hearthfit.data.sheet import Sheet
+from hearthfit.data.study import Study
+from hearthfit.data.tables import Table, read_table
+from hearthfit.errors import InputError, counted, suggestion
+
+MAX_FOLLOW_UP = 3_660
+_ROLES = ("household", "person", "index", "onset", "infected", "start", "end", "size", "weight")
+
+
+def read_people(source: Any, /, **options: Any) -> Study:
+    """Read a line list, with a row for each person, from a file or a data frame.
+
+    The keywords `household`, `person`, `index`, `onset`, `infected`, `start`, `end`, `size` and `weight` name
+    the column that plays each role. The default is a column of the role's own name; False means none.
+
+    Other keywords:
+        design: "index-case" (households came in through a case) or "cohort".
+        follow_up: days followed after the index onset, where there is no `end`.
+        missing: further codes for a missing value.
+        derive: new columns from expressions, such as {"child": "age < 18"}.
+        keep: an expression; other rows are dropped, after `derive`.
+        memberships: for the chain binomial, a table of person, setting, group, first_day and last_day.
+    """
+    checked = PeopleOptions(**options)
+    return _build(read_table(source, checked), checked)
+
+
+def _build(table: Table, options: PeopleOptions) -> Study:
+    sheet = Sheet(table, options)
+    log = sheet.log
+    log.add("note", f"{counted(len(sheet), 'row')} read")
+    sheet.derive(options.derive)
+    sheet.require("household")
+    log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in _ROLES if sheet.name(r)))
+    memberships = None if options.memberships is None else MembershipSheet(sheet, options)
+    _keep(sheet, options.keep)
+    household_id, household = _group(sheet)
+    person_id = _people(sheet, household)
+    infected, onset = _status(sheet)
+    index = _index_cases(sheet, household, infected, onset)
+    infected = np.where(index, 1.0, infected)
+    index_day = group_minimum(np.where(index, onset, np.nan), household, len(sheet))[household]
+    start, end = _window(sheet, index, index_day)
+    size, weight = _size_and_weight(sheet, household)
+
+    too_late = ~index & (onset > end)
+    log.add(
+        "warning",
+        f"{counted(too_late.sum(), 'onset')} after the end of follow-up",
+        "Counted as no case.",
+        rows=sheet.rows[too_late],
+    )
+    infected, onset = np.where(too_late, 0.0, infected), np.where(too_late, np.nan, onset)
+    early = ~index & (onset < start)
+    log.add(
+        "note",
+        counted(index.sum(), "index case"),
+        "Primary: sources but not outcomes.",
+        rows=sheet.rows[index],
+    )
+    log.add(
+        "note",
+        f"{counted(early.sum(), 'other case')} with an onset before their time at risk",
+        "Primary too.",
+        rows=sheet.rows[early],
+    )
+    study = Study(
+        household=household,
+        household_id=household_id,
+        person_id=person_id,
+        row=sheet.rows,
+        index=index,
+        primary=index | early,
+        infected=infected,
+        onset=onset,
+        index_day=index_day,
+        start=start,
+        end=end,
+        size=size,
+        weight=weight,
+        columns=sheet.columns,
+        calendar=sheet.calendar,
+        index_marked=sheet.name("index") is not None,
+        options=options,
+        memberships=memberships.checked(sheet) if memberships else None,
+        inputs=tuple(sheet.inputs),
+        audit=log.checked(),
+        reader=partial(_build, table),
+    ).set_aside(weight == 0, "with a weight of 0", "")
+    if options.design == "cohort":
+        return study
+    return study.set_aside(
+        ~np.isin(study.household, study.household[study.index]),
+        "without an index case",
+        "Mark one, or use design = 'cohort' if households were enrolled regardless of illness.",
+    )
+
+
+def _keep(sheet: Sheet, expression: str | None) -> None:
+    rows, households = sheet.rows, sheet.identifiers("household").values
+    sheet.keep(expression)
+    parted = ~np.isin(rows, sheet.rows) & np.isin(households, sheet.identifiers("household").values)
+    sheet.log.add(
+        "warning",
+        f"`keep` took {counted(parted.sum(), 'person', 'people')} out of households that remain",
+        "They no longer expose their housemates, nor count in the size unless a column gives it.",
+        rows=rows[parted],
+    )
+
+
+def _group(sheet: Sheet) -> tuple[Column, Integers]:
+    blank = np.isnan(sheet.identifiers("household").values)
+    sheet.reject("household", blank, "is no household", "Give every person's household, on every row.")
+    sheet.log.checked()
+    sheet.take(np.argsort(sheet.identifiers("household").values, kind="stable"))
+    identifiers = sheet.identifiers("household")
+    return identifiers, np.unique(identifiers.values, return_inverse=True)[1]
+
+
+def _people(sheet: Sheet, household: Integers) -> Column | None:
+    if sheet.name("person") is None:
+        return None
+    identifiers = sheet.identifiers("person")
+    same = classes(household, identifiers.values)[1]
+    twice = (np.bincount(same)[same] > 1) & ~np.isnan(identifiers.values)
+    sheet.log.add(
+        "error",
+        "a person is entered twice in one household",
+        "Keep one row for each person.",
+        rows=sheet.rows[twice],
+        column=sheet.require("person"),
+        examples=map(identifiers.show, identifiers.values[twice]),
+    )
+    return identifiers
+
+
+def _status(sheet: Sheet) -> tuple[Floats, Floats]:
+    onset = sheet.days("onset")
+    if sheet.name("infected") is None:
+        if sheet.name("onset") is None:
+            raise InputError(
+                f"{sheet.input.name} has no column 'onset' or 'infected'. Name the column of onset days with "
+                f"`onset`, or a yes/no column with `infected`. {suggestion('onset', sheet.columns)}"
+            )
+        return (~np.isnan(onset)).astype(float), onset
+    infected = sheet.flags("infected")
+    dated, unknown = ~np.isnan(onset), np.isnan(infected)
+    for level, people, message, action in (
+        ("note", dated & (infected == 0), "not infected but with an onset", "The onset is ignored."),
+        ("warning", dated & unknown, "of unknown status but with an onset", "The onset is ignored."),
+        ("note", unknown, "of unknown status", "Both possibilities are summed over."),
+        ("note", ~dated & (infected == 1) & dated.any(), "infected without an onset", "The day is unknown."),
+    ):
+        subject = counted(people.sum(), "person", "people")
+        sheet.log.add("note" if level == "note" else "warning", f"{subject} {message}", action, rows=sheet.rows[people])
+    return infected, np.where(infected == 1, onset, np.nan)
+
+
+def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Floats) -> Flags:
+    name = sheet.name("index")
+    if getattr(sheet.options, "design", None) == "cohort":
+        if name:
+            sheet.log.add("note", "a cohort has no index cases", "The column is not used as such.", column=name)
+        return np.zeros(len(sheet), dtype=bool)
+    if name is None:
+        if sheet.name("onset") is None:
+            raise InputError(
+                f"{sheet.input.name} has neither an `index` column nor onsets to find the index cases by. "
+                "Name one, or use design = 'cohort' if households were enrolled regardless of illness."
+            )
+        sheet.log.add("note", "no column marks the index cases", "Each household's earliest onset is taken.")
+        return onset == group_minimum(onset, household, len(sheet))[household]
+    marked = sheet.flags("index") == 1
+    healthy = marked & (infected == 0) & (sheet.name("infected") is not None)
+    sheet.log.add(
+        "warning",
+        "marked as an index case but not infected",
+        "Taken as a contact.",
+        rows=sheet.rows[healthy],
+        column=name,
+    )
+    return marked & ~healthy
+
+
+def _window(sheet: Sheet, index: Flags, index_day: Floats) -> tuple[Floats, Floats]:
+    follow_up = getattr(sheet.options, "follow_up", None)
+    start, end = sheet.days("start"), sheet.days("end")
+    start = np.where(np.isnan(start), index_day + 1, start)
+    if follow_up is not None:
+        end = np.where(np.isnan(end), index_day + follow_up, end)
+    # An end on the day before the start is an honest zero days at risk.
+    sheet.log.add(
+        "error",
+        "follow-up ends before it starts",
+        "Correct the end, the start or the index onset.",
+        rows=sheet.rows[~index & (end < start - 1)],
+    )
+    sheet.log.add(
+        "error",
+        f"follow-up lasts more than {MAX_FOLLOW_UP:,} days",
+        "Look for a mistyped year.",
+        rows=sheet.rows[~index & (end - start > MAX_FOLLOW_UP)],
+    )
+    return start, end
+
+
+def _size_and_weight(sheet: Sheet, household: Integers) -> tuple[Floats, Floats]:
+    members = np.bincount(household)[household].astype(float)
+    size, weight = _shared(sheet, "size", household, members), _shared(sheet, "weight", household, 1.0)
+    unused = "If the column means something else, set `{}` to false."
+    sheet.reject(
+        "size",
+        (size < members) | (size % 1 > 0),
+        "cannot be the size of a household with that many rows",
+        unused.format("size"),
+    )
+    sheet.reject("weight", weight < 0, "is negative", unused.format("weight"))
+    return size, weight
+
+
+def _shared(sheet: Sheet, role: str, household: Integers, default: Floats | float) -> Floats:
+    """A household's own value, which may be written on just one of its rows."""
+    values = sheet.numbers(role)
+    least = group_minimum(values, household, len(sheet))[household]
+    cure = f"Give one {role} for each household. If the column means something else, set `{role}` to false."
+    sheet.reject(role, values > least, "differs from the value of a housemate", cure)
+    if sheet.name(role):
+        action = "It counts once." if role == "weight" else "Its rows are counted."
+        sheet.log.add("warning", f"a household has no {role}", action, rows=sheet.rows[np.isnan(least)])
+    return np.where(np.isnan(least), default, least)

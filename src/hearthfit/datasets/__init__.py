@@ -1,0 +1,47 @@
+"""Example studies: published data, and simulated studies with their true values.
+
+Each is a folder with its data, an `about.toml`, and an `analysis.toml` that `hearthfit run` takes.
+"""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hearthfit.errors import InputError, suggestion
+
+__all__ = ["about", "load", "names"]
+
+_HOME = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class About:
+    title: str
+    source: str
+    """The publication that the data, or a simulated study's design, come from."""
+    folder: Path
+    notes: str = ""
+    simulated: bool = False
+    truth: dict[str, float] = field(default_factory=dict)
+    """The parameter values that a simulated study was made with."""
+
+
+def names() -> list[str]:
+    """The name of every example."""
+    return sorted(path.parent.name for path in _HOME.glob("*/about.toml"))
+
+
+def about(name: str) -> About:
+    """What an example is, where it comes from, and where its files are."""
+    if name not in names():
+        raise InputError(f"There is no example '{name}'. {suggestion(name, names())}")
+    return About(folder=_HOME / name, **tomllib.loads((_HOME / name / "about.toml").read_text("utf-8")))
+
+
+def load(name: str, **options: Any) -> Any:
+    """An example as a study. Keywords of its reader replace its own."""
+    from hearthfit.data.readers import read_described
+
+    folder = about(name).folder
+    return read_described(tomllib.loads((folder / "analysis.toml").read_text("utf-8"))["data"] | options, folder)

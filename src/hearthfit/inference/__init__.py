@@ -1,0 +1,1 @@
+"""Maximum likelihood, profiles and NUTS, written once against the Likelihood protocol."""

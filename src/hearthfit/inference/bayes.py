@@ -1,0 +1,121 @@
+"""A Bayesian fit: the posterior, its summaries, and the checks of the sampler."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hearthfit.arrays import Floats
+from hearthfit.inference import nuts
+from hearthfit.inference.derived_limits import Quantity
+from hearthfit.inference.estimates import Estimate
+from hearthfit.inference.fit import FitOptions, Result
+from hearthfit.inference.likelihood import Caution
+from hearthfit.inference.space import Space
+from hearthfit.parameters.priors import FAMILIES
+from hearthfit.parameters.transforms import add_prior, place
+
+# The thresholds of Vehtari et al. (2021).
+MAX_RHAT = 1.01
+MIN_ESS = 400
+MAX_DIVERGENT_SHARE = 0.001
+# A second try takes shorter steps and keeps one draw in this many.
+_CAREFUL_THINNING = 3
+
+
+def log_posterior(space: Space) -> Callable[[Floats], tuple[float, Floats]]:
+    """The density of a point, up to a constant, and its gradient."""
+    priors = np.array(
+        [[list(FAMILIES).index(p.prior.family), p.prior.a, p.prior.b] for p in space.parameters], dtype=float
+    )
+    free, lower, upper, loglik = space.free, space.lower, space.upper, space.likelihood.loglik
+    values, slopes = space.start_values.copy(), np.empty(len(space))
+
+    def density(point: Floats) -> tuple[float, Floats]:
+        place(point, free, lower, upper, values, slopes)
+        total, by_value = loglik(values)
+        gradient = by_value[free] * slopes
+        return total + add_prior(point, free, lower, upper, priors, values, slopes, gradient), gradient
+
+    return density
+
+
+def fit_bayes(space: Space, options: FitOptions, seed: int, progress: bool = True) -> Result:
+    chains = _sample(space, options, seed, progress, careful=False)
+    diagnostics, cautions = _diagnose(chains)
+    if any(caution.serious for caution in cautions):
+        chains = _sample(space, options, seed, progress, careful=True)
+        diagnostics, cautions = _diagnose(chains)
+    likelihood = space.likelihood
+    values = space.values(chains.points).reshape(-1, len(likelihood.parameters))
+    with np.errstate(all="ignore"):
+        draws = np.column_stack([values, *(derived.compute(values) for derived in likelihood.derived)])
+        lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975], axis=0).tolist()
+        varies = [p.name in space.names for p in likelihood.parameters]
+        varies += [len(Quantity(derived, space).uses) > 0 for derived in likelihood.derived]
+    labels = [(p.name, p.label) for p in likelihood.parameters] + [(d.name, d.label) for d in likelihood.derived]
+    rows = tuple(
+        Estimate(name, median[i], lower[i], upper[i], "credible" if varies[i] else "fixed", label)
+        for i, (name, label) in enumerate(labels)
+    )
+    centre = np.array(median[: len(likelihood.parameters)])
+    return Result(
+        loglik=likelihood.loglik(centre)[0],
+        rows=rows,
+        statistics={},
+        diagnostics=diagnostics,
+        cautions=(*likelihood.cautions(centre, space.names), *cautions),
+        values=centre,
+        draws=draws.reshape(options.chains, options.draws, -1),
+        sampler=chains.statistics,
+        priors={parameter.name: str(parameter.prior) for parameter in space.parameters},
+    )
+
+
+def _sample(space: Space, options: FitOptions, seed: int, progress: bool, careful: bool) -> nuts.Chains:
+    density, thinning = log_posterior(space), _CAREFUL_THINNING if careful else 1
+
+    def initial(seed: int) -> Floats:
+        # This runs on the sampler's own thread, where a step too far may overflow and is then rejected.
+        np.seterr(all="ignore")
+        return space.start + np.random.default_rng(seed).uniform(-1, 1, len(space)) * space.step
+
+    with np.errstate(all="ignore"):
+        points, statistics = nuts.sample(
+            density,
+            initial,
+            chains=options.chains,
+            draws=options.draws * thinning,
+            warmup=options.warmup * thinning,
+            seed=seed,
+            target_accept=0.97 if careful else 0.8,
+            progress=progress,
+        )
+    kept = {name: values[:, ::thinning] for name, values in statistics.items()}
+    kept["diverging"] = statistics["diverging"].reshape(options.chains, -1, thinning).max(axis=2)
+    return nuts.Chains(points[:, ::thinning], kept)
+
+
+def _diagnose(chains: nuts.Chains) -> tuple[dict[str, float | bool], list[Caution]]:
+    import arviz
+
+    each = np.moveaxis(chains.points, 2, 0)
+    with np.errstate(all="ignore"):
+        ess = float(np.min([arviz.ess(draws, method="bulk") for draws in each]))
+        rhat = float(np.max([arviz.rhat(draws) for draws in each]))
+    diverging = chains.statistics["diverging"]
+    divergences = int(diverging.sum())
+    cure = "Use more `draws`, firmer priors or a simpler model."
+    cautions = []
+    if not rhat <= MAX_RHAT:
+        cautions.append(Caution(f"The chains disagree: R-hat is {rhat:.3f}, above {MAX_RHAT}. {cure}", True))
+    if math.isnan(ess) or ess < MIN_ESS:
+        cautions.append(Caution(f"There are only {ess:.0f} effective draws, and {MIN_ESS} are needed. {cure}", True))
+    if divergences:
+        text = f"{divergences:,} of {diverging.size:,} draws diverged, so part of the posterior may be missing."
+        many = bool(diverging.mean() > MAX_DIVERGENT_SHARE)
+        cautions.append(
+            Caution(f"{text} {'Use firmer priors or a simpler model.' if many else 'So few rarely matter.'}", many)
+        )
+    converged = not any(caution.serious for caution in cautions)
+    return {"converged": converged, "min_ess": ess, "max_rhat": rhat, "divergences": divergences}, cautions

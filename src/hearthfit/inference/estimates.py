@@ -1,0 +1,34 @@
+"""The rows of a fit's table."""
+
+from typing import Literal, NamedTuple
+
+
+class Estimate(NamedTuple):
+    """A parameter or derived quantity on its natural scale, with 95% limits. NaN means that there is none."""
+
+    name: str
+    estimate: float
+    lower: float
+    upper: float
+    interval: Literal["profile", "delta", "credible", "fixed", "none"]
+    label: str
+    note: str = ""
+
+
+def show(number: float) -> str:
+    """Three significant digits, without an exponent at everyday sizes."""
+    if number != number:
+        return "–"
+    if abs(number) == float("inf"):
+        return "∞" if number > 0 else "−∞"
+    if number == 0 or not 1e-5 <= abs(number) < 1e6:
+        return f"{number:.3g}"
+    return f"{number:,.0f}" if abs(number) >= 99.95 else f"{float(f'{number:.3g}'):.{_decimals(number)}f}"
+
+
+def _decimals(number: float) -> int:
+    return 2 - int(f"{number:.2e}".partition("e")[2])
+
+
+def show_interval(row: Estimate) -> str:
+    return {"fixed": "fixed", "none": "–"}.get(row.interval) or f"{show(row.lower)} to {show(row.upper)}"

@@ -1,0 +1,149 @@
+"""The one kind of result that every model gives, by either method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from hearthfit.arrays import Floats
+from hearthfit.errors import InputError
+from hearthfit.inference.estimates import Estimate, show, show_interval
+from hearthfit.inference.likelihood import Caution, Likelihood, Specification
+from hearthfit.options import Options
+
+
+class FitOptions(Options):
+    """The keywords of `Model.fit`."""
+
+    method: Literal["ml", "bayes"] = "ml"
+    intervals: Literal["profile", "delta", "none"] = "profile"
+    seed: int | None = Field(None, ge=0, lt=2**63)
+    chains: int = Field(4, ge=2, le=64)
+    draws: int = Field(1000, ge=10, le=1_000_000)
+    warmup: int = Field(400, ge=50, le=1_000_000)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a method of fitting found."""
+
+    loglik: float
+    rows: tuple[Estimate, ...]
+    statistics: dict[str, float]
+    diagnostics: dict[str, float | bool]
+    cautions: tuple[Caution, ...]
+    values: Floats
+    """Every parameter at the maximum (just inside any bound), or at the posterior median."""
+    covariance: Floats | None = None
+    """Of the free parameters, on their log or logit scales."""
+    draws: Floats | None = None
+    """Chains by draws by `rows`, of which the parameters come first."""
+    sampler: dict[str, Floats] = field(default_factory=dict)
+    priors: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A model fitted to a study. Read `warnings` and `trusted` before you use `estimates`."""
+
+    model: Specification
+    study: Any
+    """The study as used. Its audit lists anything that the model set aside."""
+    options: FitOptions
+    seconds: float
+    """CPU time, without imports and compilation."""
+    _result: Result
+
+    @property
+    def method(self) -> str:
+        return self.options.method
+
+    @property
+    def loglik(self) -> float:
+        """At the maximum or, for a Bayesian fit, at the posterior medians."""
+        return self._result.loglik
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A row for each parameter and derived quantity, with 95% limits and how they were found."""
+        return pd.DataFrame(self._result.rows, columns=Estimate._fields).set_index("name")
+
+    @property
+    def statistics(self) -> Mapping[str, float]:
+        return MappingProxyType(self._result.statistics)
+
+    @property
+    def diagnostics(self) -> Mapping[str, float | bool]:
+        return MappingProxyType(self._result.diagnostics)
+
+    @property
+    def priors(self) -> Mapping[str, str]:
+        """The prior of each free parameter of a Bayesian fit, defaults included."""
+        return MappingProxyType(self._result.priors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The most serious first."""
+        return tuple(c.text for c in sorted(self._result.cautions, key=lambda caution: not caution.serious))
+
+    @property
+    def trusted(self) -> bool:
+        """False if a warning is serious enough that the numbers should not be used."""
+        return not any(caution.serious for caution in self._result.cautions)
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return self.model.likelihood(self.study)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_likelihood"}
+
+    def to_arviz(self) -> Any:
+        """The draws as an xarray DataTree, with a variable for each row of `estimates` that varies."""
+        import xarray as xr
+
+        draws, dims = self._result.draws, ("chain", "draw")
+        if draws is None:
+            raise InputError("This fit has no draws. Fit with method='bayes'.")
+        coords = {dim: range(length) for dim, length in zip(dims, draws.shape, strict=False)}
+        # NetCDF reads a slash as a path.
+        posterior = {
+            row.name.replace("/", "÷"): (dims, draws[..., i].copy())
+            for i, row in enumerate(self._result.rows)
+            if row.interval != "fixed"
+        }
+        sampler = {name: (dims, values.copy()) for name, values in self._result.sampler.items()}
+        groups = {"posterior": posterior, "sample_stats": sampler}
+        return xr.DataTree.from_dict({name: xr.Dataset(group, coords) for name, group in groups.items() if group})
+
+    @property
+    def _heading(self) -> str:
+        method = "Bayesian" if self.method == "bayes" else "maximum likelihood"
+        return f"{self.model.type} model, {method}; log-likelihood {self.loglik:.2f}"
+
+    def _table(self) -> pd.DataFrame:
+        cells = {row.name: (show(row.estimate), show_interval(row), row.note) for row in self._result.rows}
+        table = pd.DataFrame.from_dict(cells, orient="index", columns=["estimate", "95% interval", "note"])
+        return table if table["note"].any() else table.drop(columns="note")
+
+    @property
+    def _alerts(self) -> list[str]:
+        return ["This fit cannot be trusted."] * (not self.trusted) + [f"Warning: {text}" for text in self.warnings]
+
+    @property
+    def _summary(self) -> str:
+        table = self._table()
+        lines = [("", *table.columns), *table.itertuples()]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = (
+            "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(line, "<><<", widths, strict=False))
+            for line in lines
+        )
+        return "\n".join([self._heading, *map(str.rstrip, padded)])
+
+    def __repr__(self) -> str:
+        return "\n".join([self._summary, *self._alerts])

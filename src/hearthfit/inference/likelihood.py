@@ -1,0 +1,84 @@
+"""What a model must offer, so that everything after it is written once."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from hearthfit.arrays import Floats
+from hearthfit.data.observations import Observations
+from hearthfit.parameters.parameter import Derived, Parameter
+
+
+class Caution(NamedTuple):
+    """A plain sentence about a fit. A serious one makes the fit untrusted."""
+
+    text: str
+    serious: bool = False
+
+
+class Likelihood(Protocol):
+    """A model applied to a study. `values` are on their natural scale, in the order of `parameters`."""
+
+    study: Any
+    """The Observations that are used, without anything that the model set aside."""
+    parameters: tuple[Parameter, ...]
+    derived: tuple[Derived, ...]
+
+    def loglik(self, values: Floats) -> tuple[float, Floats]:
+        """The log-likelihood and its gradient. This is the inner loop."""
+
+    def pointwise(self, values: Floats) -> Floats:
+        """The log-likelihood of each independent unit, such as a household, counted once."""
+
+    @property
+    def weights(self) -> Floats:
+        """How often each unit counts, so that weights @ pointwise(values) is the log-likelihood."""
+
+    def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
+        """For each row of the matrix `values`, new `study.outcomes`, with no gaps in them.
+
+        A line list's weights are ignored, so simulate on `study.unweighted()`.
+        """
+
+    def explain_impossible(self, values: Floats) -> str:
+        """Which observations have probability zero at these values, and the likely cure."""
+
+    def cautions(self, values: Floats, free: Sequence[str]) -> list[Caution]:
+        """What these data cannot tell, given the estimates and the names of the parameters not held fixed."""
+        return []
+
+    def statistics(self, loglik: float, free: int) -> dict[str, float]:
+        """Measures of a maximum-likelihood fit, beside the AIC."""
+        return {}
+
+    def starts(self) -> Sequence[Mapping[str, float]]:
+        """Further places to search from. A parameter left out begins at its own start."""
+        return ()
+
+
+@runtime_checkable
+class Attributing(Protocol):
+    """A likelihood of a line list that can say where infections came from."""
+
+    def sources(self, values: Floats) -> dict[str, Floats]:
+        """For each kind of source, each person's chance of having been infected by it, given the data.
+
+        The chances add up to 1 for a known secondary case, to 0 for a primary case or a non-case, and to the
+        chance of infection for an unknown status.
+        """
+
+
+class Specification(Protocol):
+    """What a fit needs to know of its model."""
+
+    @property
+    def type(self) -> str: ...
+
+    @property
+    def fixed(self) -> Mapping[str, float]: ...
+
+    @property
+    def priors(self) -> Mapping[str, str]: ...
+
+    def likelihood(self, study: Observations) -> Likelihood: ...

@@ -1,0 +1,134 @@
+"""Finding the maximum of a likelihood, also where it lies at a bound or along a ridge."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from hearthfit.arrays import Floats
+from hearthfit.inference.space import Space
+
+NEGLIGIBLE = 1e-4
+"""A difference in log-likelihood that counts as none."""
+FAR = 3.0
+"""Steps from its start beyond which a parameter may have stalled where its log scale is flat."""
+_RANDOM_STARTS = 4
+# Curvature is taken to be at least this, so that a flat direction does not ask for an endless step.
+_LEAST_CURVATURE = 0.25
+
+
+class Peak(NamedTuple):
+    point: Floats
+    loglik: float
+    gradient: Floats
+
+
+class Surface:
+    """The log-likelihood over a box so wide that its walls stand for the ends of each range."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.low = space.start - 60 * space.step
+        # Beyond a logit of 30, doubles cannot tell a value from its upper bound.
+        self.high = np.minimum(space.start + 60 * space.step, np.where(np.isfinite(space.upper), 30, np.inf))
+
+    def inside(self, point: Floats) -> Floats:
+        return np.minimum(np.maximum(point, self.low), self.high)
+
+    def at(self, point: Floats) -> Peak:
+        """A point where the value or the gradient is not finite gets a log-likelihood of −inf."""
+        point = self.inside(point)
+        loglik, gradient = self.space.loglik(point)
+        if math.isfinite(loglik + gradient @ gradient):
+            return Peak(point, loglik, gradient)
+        return Peak(point, -math.inf, np.zeros(len(point)))
+
+    def information(self, point: Floats) -> Floats:
+        """Minus the Hessian, from differences of the gradient."""
+        shifts = np.diag(1e-5 * self.space.step)
+        rows = [self.space.loglik(point - shift)[1] - self.space.loglik(point + shift)[1] for shift in shifts]
+        matrix = np.nan_to_num(np.reshape(rows, shifts.shape) / (2e-5 * self.space.step[:, None]), posinf=0, neginf=0)
+        return (matrix + matrix.T) / 2
+
+    def basis(self, information: Floats, held: int | None = None) -> Floats:
+        """Columns along which the log-likelihood curves alike. None of them moves the `held` parameter."""
+        moving = np.array([i for i in range(len(self.space)) if i != held], dtype=int)
+        step = self.space.step[moving]
+        curvature, directions = np.linalg.eigh(information[np.ix_(moving, moving)] * np.outer(step, step))
+        basis = np.zeros((len(self.space), len(moving)))
+        basis[moving] = step[:, None] * directions / np.sqrt(np.maximum(np.abs(curvature), _LEAST_CURVATURE))
+        return basis
+
+    def climb(self, point: Floats, basis: Floats, tolerance: float) -> Peak:
+        """Go uphill along the basis until its gradient is within the tolerance."""
+        best = origin = self.at(point)
+        if not basis.size or origin.loglik == -math.inf or np.abs(origin.gradient @ basis).max() < tolerance:
+            return origin
+
+        def downhill(shift: Floats) -> tuple[float, Floats]:
+            nonlocal best
+            wanted = origin.point + basis @ shift
+            here = self.at(wanted) if shift.any() else origin
+            if here.loglik > best.loglik:
+                best = here
+            if here.loglik == -math.inf:  # A steep bowl sends the line search back.
+                return 1e3 * (1 + float(shift @ shift)), 2e3 * shift
+            return origin.loglik - here.loglik, -(here.gradient * (here.point == wanted)) @ basis
+
+        options = {"gtol": tolerance, "ftol": 1e-14, "maxiter": 100, "maxcor": 20}
+        minimize(downhill, np.zeros(basis.shape[1]), jac=True, method="L-BFGS-B", options=options)
+        return best
+
+    def summit(
+        self, point: Floats, basis: Floats | None = None, held: int | None = None, tolerance: float = 1e-6
+    ) -> Peak:
+        """The local maximum above a point, with one parameter perhaps held."""
+        peak = self._settle(point, basis, held, tolerance)
+        for _ in range(3):
+            # Near a bound the gradient is tiny, but its sign still says whether the parameter wants to come back.
+            steps_out = (peak.point - self.space.start) / self.space.step
+            stalled = (np.abs(steps_out) > FAR) & (peak.gradient * steps_out < 0) & np.isfinite(self.space.lower)
+            if held is not None:
+                stalled[held] = False
+            if not stalled.any():
+                break
+            nearer = self.space.start + np.sign(steps_out) * self.space.step
+            other = self._settle(np.where(stalled, nearer, peak.point), None, held, tolerance)
+            if other.loglik < peak.loglik + 1e-7:
+                break
+            peak = other
+        return peak
+
+    def _settle(self, point: Floats, basis: Floats | None, held: int | None, tolerance: float) -> Peak:
+        for _ in range(6):
+            if basis is None:
+                basis = self.basis(self.information(self.inside(point)), held)
+            peak = self.climb(point, basis, tolerance)
+            if np.abs(peak.gradient @ basis).max(initial=0) < 10 * tolerance or (peak.point == point).all():
+                break
+            point, basis = peak.point, None
+        return peak
+
+    def converged(self, peak: Peak) -> bool:
+        """Whether a Newton step would gain nothing."""
+        slope = peak.gradient @ self.basis(self.information(peak.point))
+        return peak.loglik > -math.inf and bool(slope @ slope < NEGLIGIBLE)
+
+
+def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Peak:
+    """The best peak from the usual start, the model's own starts, the given ones and a few scattered ones."""
+    space = surface.space
+    if not len(space):
+        return surface.at(space.start)
+    points = [space.start]
+    for start in (*space.likelihood.starts(), *starts):
+        values = space.start_values.copy()
+        values[space.free] = [start.get(p.name, p.start) for p in space.parameters]
+        points.append(space.point(values))
+    # The same scatter every time, so that a maximum-likelihood fit needs no seed.
+    scatter = np.random.default_rng(0).uniform(-1, 1, (_RANDOM_STARTS // 2, len(space))) * space.step
+    points += [*(space.start + scatter), *(space.start - scatter)]
+    best = max((surface.summit(point, tolerance=1e-3) for point in points), key=lambda peak: peak.loglik)
+    return surface.summit(best.point)

@@ -1,0 +1,173 @@
+"""A maximum-likelihood fit: the estimates, their limits, and what is wrong with either."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats
+from hearthfit.errors import listing
+from hearthfit.inference.derived_limits import Quantity, profile_limit
+from hearthfit.inference.estimates import Estimate
+from hearthfit.inference.fit import Result
+from hearthfit.inference.likelihood import Caution
+from hearthfit.inference.maximise import FAR, NEGLIGIBLE, Peak, Surface, maximise
+from hearthfit.inference.profile import Z_95, HigherPeak, Limit, Profiler
+from hearthfit.inference.space import Space
+from hearthfit.parameters.transforms import constrain
+
+Intervals = Literal["profile", "delta", "none"]
+_RESTARTS = 10
+
+
+def fit_ml(space: Space, intervals: Intervals = "profile", starts: Sequence[Mapping[str, float]] = ()) -> Result:
+    with np.errstate(all="ignore"):
+        surface = Surface(space)
+        top = maximise(surface, starts)
+        for _ in range(_RESTARTS):
+            try:
+                return _Maximum(surface, top, intervals).result()
+            except HigherPeak as found:
+                top = surface.summit(found.peak.point)
+        rising = Caution("The likelihood kept rising during the search for limits, so this is no maximum.", True)
+        return _Maximum(surface, top, "none", bounds=False).result(rising)
+
+
+class _Maximum:
+    def __init__(self, surface: Surface, top: Peak, intervals: Intervals, bounds: bool = True) -> None:
+        self.space, self.top, self.intervals = surface.space, top, intervals
+        self.profiler = Profiler(surface, top)
+        self.limits: list[tuple[Limit, Limit]] = []
+        if intervals == "profile":
+            self.limits = [(self.profiler.limit(j, -1), self.profiler.limit(j, 1)) for j in range(len(self.space))]
+        ends = [[bounds and self._best_at_end(j, side) for side in (-1, 1)] for j in range(len(self.space))]
+        at_lower, at_upper = np.array(ends, dtype=bool).reshape(-1, 2).T
+        self.flat = at_lower & at_upper
+        self.side = at_upper.astype(int) - at_lower
+        self.covariance = _covariance(self.profiler.information, ~at_lower & ~at_upper)
+
+    def _best_at_end(self, j: int, side: int) -> bool:
+        """Whether the likelihood is as high at this end of a parameter's range as at the estimate."""
+        if self.limits:
+            limit = self.limits[j][side > 0]
+            return limit.open and limit.peak.loglik > self.top.loglik - NEGLIGIBLE
+        if np.linalg.norm(self.profiler.surface.basis(self.profiler.information)[j]) < 0.5 * self.space.step[j]:
+            return False
+        return self.profiler.held_at(j, self.profiler.end(j, side), self.top).loglik > self.top.loglik - NEGLIGIBLE
+
+    def result(self, *more: Caution) -> Result:
+        space = self.space
+        values = space.values(self.top.point)
+        free = {name: self._parameter(j) for j, name in enumerate(space.names)}
+        rows = [
+            free.get(p.name) or Estimate(p.name, value, value, value, "fixed", p.label)
+            for p, value in zip(space.likelihood.parameters, values, strict=True)
+        ]
+        rows += [self._derived(Quantity(derived, space)) for derived in space.likelihood.derived]
+        converged = self.profiler.surface.converged(self.top) and not more
+        cautions = [
+            *space.likelihood.cautions(values, space.names),
+            *self._cautions(list(free.values()), converged),
+            *more,
+        ]
+        aic = {"aic": 2 * len(space) - 2 * self.top.loglik}
+        return Result(
+            loglik=self.top.loglik,
+            rows=tuple(rows),
+            statistics=aic | space.likelihood.statistics(self.top.loglik, len(space)),
+            diagnostics={"converged": converged},
+            cautions=tuple(cautions),
+            values=values,
+            covariance=self.covariance,
+        )
+
+    def _parameter(self, j: int) -> Estimate:
+        parameter, centre = self.space.parameters[j], self.top.point[j]
+        margin = Z_95 * math.sqrt(self.covariance[j, j]) if self.intervals == "delta" else math.nan
+        limits = [centre - margin, centre + margin]
+        for k, limit in enumerate(self.limits[j] if self.limits else ()):
+            limits[k] = (-math.inf, math.inf)[k] if limit.open else limit.peak.point[j] if limit.found else math.nan
+        centre = math.nan if self.flat[j] else self.side[j] * math.inf if self.side[j] else centre
+        estimate, lower, upper = constrain([centre, *limits], parameter.lower, parameter.upper).tolist()
+        row = Estimate(parameter.name, estimate, lower, upper, self.intervals, parameter.label)
+        return _annotated(row, parameter.lower, parameter.upper)
+
+    def _derived(self, quantity: Quantity) -> Estimate:
+        derived, point = quantity.derived, self.top.point
+        if not len(quantity.uses):
+            value = float(derived.compute(self.space.values(point[None]))[0])
+            return Estimate(derived.name, value, value, value, "fixed", derived.label)
+        estimate = quantity.running_on(point, self.side * self.space.step)
+        for j in np.intersect1d(quantity.uses, np.flatnonzero(self.flat)):
+            moved = [self.profiler.held_at(j, point[j] + way * FAR * self.space.step[j], self.top) for way in (-1, 1)]
+            if np.ptp(quantity.at(np.array([point, *(peak.point for peak in moved)]))) > 0.01:
+                estimate = math.nan
+        interval, limits = self.intervals, (math.nan, math.nan)
+        if interval == "profile":
+            limits = (
+                profile_limit(quantity, self.profiler, self.limits, -1),
+                profile_limit(quantity, self.profiler, self.limits, 1),
+            )
+        if interval != "none" and np.isnan(limits).any():
+            delta = quantity.delta_limits(point, self.covariance)
+            if not np.isnan(delta).any():
+                interval, limits = "delta", delta
+        return _annotated(
+            Estimate(derived.name, estimate, *limits, interval, derived.label), derived.lower, derived.upper
+        )
+
+    def _cautions(self, rows: list[Estimate], converged: bool) -> list[Caution]:
+        def named(rows: list[Estimate], text: str, serious: bool = False) -> list[Caution]:
+            return [Caution(text.format(listing([row.name for row in rows])), serious)] if rows else []
+
+        ranges = {p.name: (p.lower, p.upper) for p in self.space.parameters}
+        estimated = [row for row in rows if not math.isnan(row.estimate)]
+        endless = [row for row in estimated if math.isinf(row.lower) or math.isinf(row.upper)]
+        lost = [row for row in estimated if self.limits and math.isnan(row.lower + row.upper)]
+        return [
+            *(
+                []
+                if converged
+                else [Caution("The search for the maximum did not converge. Try a simpler model.", True)]
+            ),
+            *named(
+                [row for row, flat in zip(rows, self.flat, strict=True) if flat],
+                "The data say nothing about {}: every value fits equally well, so none is given.",
+            ),
+            *named(
+                [row for row in estimated if row.estimate in ranges[row.name]],
+                "The estimate of {} is at the end of its range. Quote the interval with it.",
+            ),
+            *named(endless, "The data leave the interval of {} without a limit on one side."),
+            *named(
+                lost,
+                "A profile limit of {} could not be found. Try a simpler model, or method = 'bayes'.",
+                True,
+            ),
+        ]
+
+
+def _covariance(information: Floats, regular: Flags) -> Floats:
+    """NaN for parameters that are at a bound or not identified; the others take those as known."""
+    covariance = np.full_like(information, np.nan)
+    block = np.ix_(regular, regular)
+    if regular.any() and np.linalg.eigvalsh(information[block]).min() > 0:
+        covariance[block] = np.linalg.inv(information[block])
+    return covariance
+
+
+def _annotated(row: Estimate, lower: float, upper: float) -> Estimate:
+    if math.isnan(row.estimate):
+        return row._replace(note="not identified")
+    notes = {
+        "at its lower bound": row.estimate == lower,
+        "at its upper bound": row.estimate == upper,
+        "no lower limit": row.lower == -math.inf,
+        "no upper limit": row.upper == math.inf,
+        "interval reaches the lower bound": row.lower == lower > -math.inf and row.estimate != lower,
+        "interval reaches the upper bound": row.upper == upper < math.inf and row.estimate != upper,
+        "limit not found": row.interval != "none" and math.isnan(row.lower + row.upper),
+        "delta method": row.interval == "delta",
+    }
+    return row._replace(note="; ".join(note for note, applies in notes.items() if applies))

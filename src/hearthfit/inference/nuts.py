@@ -1,0 +1,67 @@
+"""The only module that touches nutpie."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hearthfit.arrays import Floats
+
+with warnings.catch_warnings(action="ignore", category=FutureWarning):  # ArviZ announces its next version.
+    import nutpie
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+_STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "depth": "tree_depth"}
+
+
+class Chains(NamedTuple):
+    points: Floats
+    """Chains by draws by free parameters."""
+    statistics: dict[str, Floats]
+
+
+def sample(
+    density: Callable[[Floats], tuple[float, Floats]],
+    initial: Callable[[int], Floats],
+    *,
+    chains: int,
+    draws: int,
+    warmup: int,
+    seed: int,
+    target_accept: float,
+    progress: bool,
+) -> Chains:
+    """Draw from a log density that also returns its gradient. `initial` makes a starting point from a seed."""
+    size = len(initial(0))
+    model = from_pyfunc(
+        size,
+        lambda: density,
+        lambda *_: lambda point: {"point": point},
+        [np.dtype("float64")],
+        [(size,)],
+        ["point"],
+        make_initial_point_fn=initial,
+    )
+    # The density holds the interpreter's lock, so more cores would only queue for it.
+    # Left to block, nutpie would answer Ctrl-C with part of a sample.
+    running = nutpie.sample(
+        model,
+        chains=chains,
+        draws=draws,
+        tune=warmup,
+        seed=seed,
+        cores=1,
+        target_accept=target_accept,
+        save_warmup=False,
+        progress_bar=progress and (sys.stderr.isatty() or "ipykernel" in sys.modules),
+        blocking=False,
+    )
+    try:
+        trace = running.wait()
+    except KeyboardInterrupt:
+        running.cancel()
+        raise
+    statistics = {ours: np.asarray(trace.sample_stats[theirs]) for theirs, ours in _STATISTICS.items()}
+    return Chains(np.asarray(trace.posterior["point"]), statistics)

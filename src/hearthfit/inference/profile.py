@@ -1,0 +1,107 @@
+"""Profile-likelihood limits of the parameters."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hearthfit.inference.maximise import FAR, NEGLIGIBLE, Peak, Surface
+
+Z_95 = 1.959963984540054
+DROP = Z_95**2 / 2
+"""How far the log-likelihood falls at a 95% limit."""
+# A profile that has not fallen this many steps from the start, a factor of a million, never will.
+_REACH = 14.0
+_TOLERANCE = 1e-3
+
+
+class Limit(NamedTuple):
+    peak: Peak
+    """The best point with the parameter held at the limit, or at the end of the search."""
+    open: bool = False
+    """The interval runs to the end of the parameter's range."""
+    found: bool = True
+
+
+class HigherPeak(Exception):
+    """A profile passed above what was taken for the maximum."""
+
+    def __init__(self, peak: Peak) -> None:
+        self.peak = peak
+
+
+class Profiler:
+    def __init__(self, surface: Surface, top: Peak) -> None:
+        self.surface = surface
+        self.top = top
+        self.information = surface.information(top.point)
+
+    def end(self, j: int, side: int) -> float:
+        """Where the search for a limit below (side −1) or above (+1) stops."""
+        space = self.surface.space
+        reach = max(side * space.start[j] + _REACH * space.step[j], side * self.top.point[j] + FAR * space.step[j])
+        return float(np.clip(side * reach, self.surface.low[j], self.surface.high[j]))
+
+    def held_at(self, j: int, position: float, near: Peak) -> Peak:
+        """The profile at one position, followed on from a nearby point of it."""
+        basis = self.surface.basis(self.information, j)
+        plain = near.point.copy()
+        plain[j] = position
+        predicted = plain - basis @ (basis.T @ self.information[:, j]) * (position - near.point[j])
+        start = max(self.surface.at(predicted), self.surface.at(plain), key=lambda peak: peak.loglik)
+        return self._checked(self.surface.summit(start.point, basis, j, _TOLERANCE))
+
+    def _afresh(self, j: int, peak: Peak) -> Peak:
+        """Following on can stay on a lesser branch, which would make the interval too short."""
+        start = self.surface.space.start.copy()
+        start[j] = peak.point[j]
+        other = self._checked(self.surface.summit(start, self.surface.basis(self.information, j), j, 10 * _TOLERANCE))
+        return other if other.loglik > peak.loglik + NEGLIGIBLE else peak
+
+    def _checked(self, peak: Peak) -> Peak:
+        if peak.loglik > self.top.loglik + 10 * NEGLIGIBLE:
+            raise HigherPeak(peak)
+        return peak
+
+    def _root(self, peak: Peak) -> float:
+        """The square root of the deviance, which is close to linear in the parameter."""
+        return math.sqrt(2 * max(self.top.loglik - peak.loglik, 0.0))
+
+    def limit(self, j: int, side: int) -> Limit:
+        """Newton steps on the root of the deviance, kept between the last points inside and outside."""
+        step, end = self.surface.space.step[j], self.end(j, side)
+        inner: Peak = self.top
+        outer: Peak | None = None
+        stride = min(Z_95 * float(np.linalg.norm(self.surface.basis(self.information)[j])), 2 * step)
+        position = inner.point[j] + side * stride
+        for _ in range(80):
+            position = side * min(side * position, side * end)
+            here = self.held_at(j, position, inner)
+            if self._root(here) > Z_95 - _TOLERANCE and (outer is None or self._root(here) < Z_95 + _TOLERANCE):
+                here = self._afresh(j, here)
+            root, slope = self._root(here), -side * here.gradient[j]
+            newton = (Z_95 - root) * root / slope if slope > 0 and math.isfinite(root) else math.inf
+            if abs(root - Z_95) < _TOLERANCE:
+                if abs(newton) < 0.01 * step:
+                    here.point[j] += side * newton
+                return Limit(here)
+            if root < Z_95:
+                if position == end:
+                    return Limit(here, open=True)
+                inner = here
+            else:
+                outer = here
+            if outer is not None and abs(outer.point[j] - inner.point[j]) < 1e-7 * step:
+                # The two sides meet but disagree, so the outer one was on a lesser branch, or is a cliff.
+                again = self.held_at(j, outer.point[j], inner)
+                if self._root(again) > Z_95:
+                    return Limit(inner, found=again.loglik == -math.inf)
+                outer = None
+            if outer is None:
+                stride *= 2
+                position += side * min(newton, stride)
+            else:
+                position += side * newton
+                if not side * inner.point[j] < side * position < side * outer.point[j]:
+                    position = (inner.point[j] + outer.point[j]) / 2
+        return Limit(inner, found=False)

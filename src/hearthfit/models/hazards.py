@@ -1,0 +1,195 @@
+"""The hazards that the onset-hazard and final-size models share.
+
+Source j puts on contact k the hazard household_rate × g(size) × inf_j × sus_k. The community puts on k
+community_rate × com_k, times sus_k if susceptibility acts on all sources.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from hearthfit.arrays import Flags, Floats, classes
+from hearthfit.data.study import Study
+from hearthfit.errors import counted, listing
+from hearthfit.inference.likelihood import Caution
+from hearthfit.models.model import Model
+from hearthfit.parameters.formulas import Design, design
+from hearthfit.parameters.missing import Alternatives, alternatives, require_known
+from hearthfit.parameters.parameter import Derived, Parameter
+from hearthfit.parameters.rates import Factors
+from hearthfit.parameters.size_effects import SizeEffect, household_rate
+
+_MAX_SIZES_LISTED = 12
+
+
+class HazardModel(Model):
+    susceptibility: str | None = None
+    infectivity: str | None = None
+    community: str | bool = True
+    """A formula, or False to remove that source."""
+    susceptibility_acts_on: Literal["all", "household"] = "all"
+    size: SizeEffect = "constant"
+    missing_strata: tuple[str, ...] = ()
+    """Columns within which a missing susceptibility covariate takes its observed distribution."""
+
+    @field_validator("missing_strata", mode="before")
+    @classmethod
+    def _one_or_several(cls, names: Any) -> Any:
+        return (names,) if isinstance(names, str) else names
+
+
+class SourceTraits:
+    """A formula about sources. Those who may have been one need its values; others only in a simulation."""
+
+    def __init__(self, formula: str | None, study: Study, role: str, meaning: str) -> None:
+        self._study = study
+        self._sources = study.infected != 0
+        self.design = design(formula, study, role, meaning, np.ones(len(study), dtype=bool), self._sources)
+        shared = np.bincount(study.household)[study.household] > 1
+        require_known(self.design, study, self._sources & shared)
+        self.factors = self.design.factors(np.nan_to_num(self.design.values))
+        """A row for each person."""
+
+    @cached_property
+    def simulated(self) -> tuple[Alternatives, Factors]:
+        """Whoever lacks a value takes it from the observed sources' distribution."""
+        possible = alternatives(self.design, self._study, np.ones(len(self._study), dtype=bool), donors=self._sources)
+        return possible, self.design.factors(possible.values)
+
+
+class Hazards:
+    """A model's formulas worked out on a study.
+
+    `infectivity.factors` has a row for each person. `from_household` and `from_community` have a row for each of
+    `contacts`, which lists everyone once unless they lack a susceptibility covariate. `at_risk` marks everyone
+    whose infection the model explains or simulates.
+    """
+
+    def __init__(self, model: HazardModel, study: Study, community_rate: Parameter, at_risk: Flags) -> None:
+        self.study, self._effect = study, model.size
+        self.infectivity = SourceTraits(model.infectivity, study, "infectivity", "Relative infectivity")
+        susceptible = design(model.susceptibility, study, "susceptibility", "Relative susceptibility", at_risk)
+        # The index case's value is one unknown for all the contacts, so it cannot be summed over for each.
+        shared = np.array([variable.of_index for variable in susceptible.variables], dtype=bool)
+        require_known(replace(susceptible, values=np.where(shared, susceptible.values, 0)), study, at_risk)
+        self.contacts = alternatives(susceptible, study, at_risk, model.missing_strata)
+        self.susceptibility = susceptible.factors(self.contacts.values)
+        self._designs = [(susceptible, at_risk), (self.infectivity.design, study.infected != 0)]
+
+        person = self.contacts.person
+        housemates = np.bincount(study.household)[study.household] > 1
+        self.sizes = np.unique(study.size[at_risk & housemates])
+        self.from_household = household_rate(model.size, study.size[person], self.sizes) * self.susceptibility
+        self.from_community: Factors | None = None
+        if model.community is not False:
+            formula = model.community if isinstance(model.community, str) else None
+            outside = design(formula, study, "community", "Relative hazard from the community", at_risk)
+            require_known(outside, study, at_risk)
+            self._designs.append((outside, at_risk))
+            self.from_community = Factors.constant(community_rate, len(person)) * outside.factors(
+                np.nan_to_num(outside.values[person])
+            )
+            if model.susceptibility_acts_on == "all":
+                self.from_community *= self.susceptibility
+        blocks = (self.from_household, self.infectivity.factors, self.from_community)
+        self.parameters = tuple({p.name: p for block in blocks if block for p in block.parameters}.values())
+
+    def transmission_probabilities(self) -> list[Derived]:
+        """For the reference pair. The model must list `parameters` first."""
+        label = "Chance that one case infects a given housemate"
+        if self.susceptibility.parameters or self.infectivity.factors.parameters:
+            label += ", both in the reference group"
+        if self._effect == "constant":
+            return [self._transmission_probability("transmission_probability", label, 3.0)]
+        sizes = self.sizes
+        if self._effect != "each" and len(sizes) > _MAX_SIZES_LISTED:
+            sizes = sizes[np.linspace(0, len(sizes) - 1, _MAX_SIZES_LISTED).round().astype(int)]
+        return [
+            self._transmission_probability(
+                f"transmission_probability[size={n:g}]", f"{label}, in a household of {n:g}", n
+            )
+            for n in sizes
+        ]
+
+    def _transmission_probability(self, name: str, label: str, size: float) -> Derived:
+        exponents = household_rate(self._effect, np.array([size]), self.sizes).over(self.parameters)[0]
+        used = [(i, exponents[i], self.parameters[i].lower >= 0) for i in np.flatnonzero(exponents)]
+
+        def compute(values: Floats) -> Floats:
+            factors = [values[:, i] ** e if positive else np.exp(e * values[:, i]) for i, e, positive in used]
+            return -np.expm1(-np.prod(factors, axis=0))
+
+        return Derived(name, label, compute, upper=1.0)
+
+    def cautions(self, free: list[str]) -> list[Caution]:
+        if not free:
+            return []
+        study = self.study
+        cautions = outcome_cautions(study) or [
+            c for d, among in self._designs for c in design_cautions(d, study, among, free)
+        ]
+        summed = np.unique(self.contacts.person[self.contacts.chance < 1])
+        if len(summed):
+            people = counted(len(summed), "contact lacks", "contacts lack")
+            cautions.append(
+                Caution(f"{people} a susceptibility covariate, which was summed over its observed distribution.")
+            )
+        return cautions
+
+
+def outcome_cautions(study: Study) -> list[Caution]:
+    if (study.infected[~study.primary] == 1).any():
+        return []
+    return [
+        Caution(
+            "There are no secondary cases. The data can give an upper limit of a rate, and nothing else.",
+            True,
+        )
+    ]
+
+
+def design_cautions(formula: Design, study: Study, among: Flags, free: list[str]) -> list[Caution]:
+    """Groups without a case, and numbers so far from zero that the baseline means nothing."""
+    if not any(name.startswith(f"{formula.role}[") for name in free):
+        return []
+    cases = among & (study.infected == 1)
+    cautions = []
+    for variable in formula.variables:
+        values = variable.values[among & ~np.isnan(variable.values)]
+        groups = dict(enumerate(variable.labels or ()))
+        if variable.labels is None and np.isin(values, (0, 1)).all():
+            groups = {level: f"{variable.name} = {word}" for level, word in enumerate(("no", "yes"))}
+        elif variable.labels is None and abs(values.mean()) > 8 * values.std() > 0:
+            cautions.append(
+                Caution(
+                    f"The rates refer to {variable.name} = 0, far from the data. Centre it in {formula.role}, "
+                    f"as in I({variable.name} - {values.mean():.4g})."
+                )
+            )
+        empty = [label for level, label in groups.items() if not (variable.values[cases] == level).any()]
+        if empty:
+            cautions.append(
+                Caution(
+                    f"There is no case with {listing(empty)}, so the data bound that {formula.role} ratio on one "
+                    "side at most. Merge the group with another, or give the ratio a prior that you can defend."
+                )
+            )
+    return cautions
+
+
+def collinearity_cautions(parameters: tuple[Parameter, ...], blocks: list[Factors], free: list[str]) -> list[Caution]:
+    """Parameters that can trade off against each other without changing any rate in these blocks."""
+    exponents = np.vstack([block.over(parameters) for block in blocks])
+    used = [i for i, parameter in enumerate(parameters) if parameter.name in free and exponents[:, i].any()]
+    if not used:
+        return []
+    matrix = exponents[classes(exponents)[0]][:, used]
+    matrix /= np.linalg.norm(matrix, axis=0)
+    strength, directions = np.linalg.eigh(matrix.T @ matrix)
+    tangled = np.abs(directions[:, strength < 1e-13]).max(axis=1, initial=0) > 1e-5
+    names = [parameters[i].name for i in np.array(used)[tangled]]
+    text = f"{listing(names, 12)} are collinear: the data cannot tell them apart. Leave out or fix one of them."
+    return [Caution(text, True)] if names else []

@@ -1,0 +1,103 @@
+"""What all models share: fixed values, priors, and fitting."""
+
+import secrets
+import time
+import warnings
+from abc import abstractmethod
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from typing import Any, ClassVar
+
+from pydantic import field_validator
+from threadpoolctl import ThreadpoolController
+
+from hearthfit.errors import HearthfitWarning, InputError
+from hearthfit.inference.fit import Fit, FitOptions, Result
+from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.inference.ml import fit_ml
+from hearthfit.inference.space import Space, with_priors
+from hearthfit.options import Named, Options
+from hearthfit.parameters.priors import Prior
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+class Model(Options):
+    type: ClassVar[str]
+    data_kinds: ClassVar[tuple[str, ...]] = ("people",)
+    file_options: ClassVar[tuple[str, ...]] = ()
+    """Options that may be a path, which an analysis file gives relative to itself."""
+
+    fixed: Named[float] = {}
+    """Parameter values to hold. With all held, the fit is the likelihood at that point."""
+    priors: Named[str] = {}
+    """By parameter, or by a formula's name for all its terms, such as {"susceptibility": "lognormal(0, 1)"}."""
+
+    @field_validator("priors")
+    @classmethod
+    def _readable_priors(cls, priors: dict[str, str]) -> dict[str, str]:
+        for text in priors.values():
+            Prior.parse(text)
+        return priors
+
+    @abstractmethod
+    def likelihood(self, study: Any) -> Likelihood:
+        """This model applied to a study. For hearthfit's own use."""
+
+    def fit(self, study: Any, **options: Any) -> Fit:
+        """Fit the model to a study.
+
+        Keywords:
+            method: "ml" (maximum likelihood, the default) or "bayes".
+            intervals: for "ml", "profile" (the default), "delta" or "none".
+            seed: for "bayes". Without one a seed is chosen, and kept in the fit's `options`.
+            chains, draws, warmup: for "bayes"; 4, 1,000 and 400 by default.
+        """
+        fit = self._fit(study, FitOptions(**options), progress=True)
+        for text in fit.warnings:
+            warnings.warn(text, HearthfitWarning, stacklevel=2)
+        return fit
+
+    def _fit(self, study: Any, options: FitOptions, progress: bool = False) -> Fit:
+        """As `fit`, but silent."""
+        if getattr(study, "kind", None) not in self.data_kinds:
+            readers = " or ".join(f"read_{kind} (kind = '{kind}')" for kind in self.data_kinds)
+            raise InputError(f"The {self.type} model needs a study from {readers}.")
+        if options.method == "bayes" and options.seed is None:
+            options = options.replace(seed=secrets.randbelow(2**31))
+        self._load(options)
+        began = time.process_time()
+        # The matrices are tiny, so further threads would only spin.
+        with _thread_pools().limit(limits=1):
+            likelihood = self.likelihood(study)
+            result = self._infer(likelihood, options, progress)
+        fit = Fit(self, likelihood.study, options, time.process_time() - began, result)
+        vars(fit)["_likelihood"] = likelihood
+        return fit
+
+    def _load(self, options: FitOptions) -> None:
+        """Import the slow libraries that the fit will need, before the clock starts."""
+        if options.method == "bayes":
+            import_module("hearthfit.inference.bayes")
+        if any(isinstance(value, str) and "~" in value for _, value in self):
+            import_module("formulaic")
+
+    def _infer(self, likelihood: Likelihood, options: FitOptions, progress: bool) -> Result:
+        """A model with a closed form replaces this."""
+        if options.method == "bayes":
+            from hearthfit.inference.bayes import fit_bayes
+
+            space = Space(likelihood, self.fixed, self.priors)
+            if not len(space):
+                raise InputError("Every parameter is fixed, so there is nothing to sample. Use method = 'ml'.")
+            return fit_bayes(space, options, options.seed or 0, progress)
+        with_priors(likelihood.parameters, self.priors)
+        result = fit_ml(Space(likelihood, self.fixed), options.intervals)
+        if self.priors:
+            unused = Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them.")
+            result = replace(result, cautions=(*result.cautions, unused))
+        return result

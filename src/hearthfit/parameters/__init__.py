@@ -1,0 +1,1 @@
+"""What a model is made of: formulas, size effects, delay distributions, priors and transforms."""

@@ -1,0 +1,240 @@
+"""Wilkinson formulas. formulaic finds the terms; our own evaluator works out each, so none can run code."""
+
+import ast
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise, product
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats
+from hearthfit.data.columns import YES_NO, Column
+from hearthfit.data.expressions import MAX_LENGTH, parse
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError, suggestion
+from hearthfit.parameters.parameter import ratio
+from hearthfit.parameters.rates import Factors
+
+MAX_TERMS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One operand of a formula, such as `child` or `bands(age, 19, 51)`, for each person."""
+
+    name: str
+    values: Floats
+    """The number, or the position in `labels`. NaN if missing."""
+    labels: tuple[str, ...] | None = None
+    """The categories; None for a number."""
+    reference: int = 0
+    of_index: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A formula worked out on a study. Its terms are ratios, so it has no intercept."""
+
+    role: str
+    variables: tuple[Variable, ...]
+    terms: tuple[tuple[tuple[int, int | None], ...], ...]
+    """For each ratio, the variables that multiply in it, each with its category or None."""
+    values: Floats
+    """People by variables."""
+    weights: Floats
+    """Zero for people to whom the formula cannot apply."""
+    meaning: str
+
+    def exponents(self, values: Floats) -> Floats:
+        matrix = np.ones((len(values), len(self.terms)))
+        for column, term in zip(matrix.T, self.terms, strict=True):
+            for variable, level in term:
+                own = values[:, variable]
+                column *= own if level is None else np.where(np.isnan(own), np.nan, own == level)
+        return matrix
+
+    def factors(self, values: Floats | None = None) -> Factors:
+        """The ratios, with a row for each person or for each row of `values`."""
+        own = self.exponents(self.values)
+        parameters = []
+        for term, column in zip(self.terms, own.T, strict=True):
+            spread = _spread(column, self.weights)
+            parts = [(self.variables[variable], level) for variable, level in term]
+            name = ":".join(v.name if v.labels is None or level is None else v.labels[level] for v, level in parts)
+            label = " and ".join(_describe(v, level) for v, level in parts)
+            parameters.append(ratio(f"{self.role}[{name}]", f"{self.meaning}: {label}", spread))
+        return Factors(tuple(parameters), own if values is None else self.exponents(values))
+
+
+def _describe(variable: Variable, level: int | None) -> str:
+    if variable.labels is None or level is None:
+        return variable.name if _is_yes_no(variable.values) else f"each unit of {variable.name}"
+    return variable.labels[level] + (f" against {variable.labels[variable.reference]}" * (level != variable.reference))
+
+
+def _is_yes_no(values: Floats) -> bool:
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+
+
+def _spread(column: Floats, weights: Floats) -> float:
+    """1 for yes or no, and otherwise two standard deviations, which makes the two comparable (Gelman 2008)."""
+    known = ~np.isnan(column) & (weights > 0)
+    if _is_yes_no(column[known]):
+        return 1.0
+    mean = np.average(column[known], weights=weights[known])
+    return float(2 * np.sqrt(np.average((column[known] - mean) ** 2, weights=weights[known])) or abs(mean))
+
+
+def design(
+    formula: str | None, study: Study, role: str, meaning: str, applies: Flags, seen: Flags | None = None
+) -> Design:
+    """Work out a formula for the people to whom it `applies`.
+
+    A category's reference is its largest group in the study, among those that occur in the people `seen`.
+    """
+    try:
+        terms = _terms(formula or "1")
+        sources = list(dict.fromkeys(source for term in terms for source in term))
+        variables = tuple(_variable(source, study, applies, applies if seen is None else seen) for source in sources)
+        coded: list[tuple[tuple[int, int | None], ...]] = []
+        for term in terms:
+            for ratio_term in _code([sources.index(source) for source in term], terms, sources, variables):
+                coded.append(ratio_term)
+                if len(coded) > MAX_TERMS:
+                    raise InputError(f"it has over {MAX_TERMS} ratios. Group a column with many values by bands().")
+    except InputError as error:
+        raise InputError(f"{role} = '{formula}': {error}") from None
+    values = np.array([variable.values for variable in variables]).reshape(-1, len(study)).T
+    return Design(role, variables, tuple(coded), values, study.weight * applies, meaning)
+
+
+@lru_cache(maxsize=256)
+def _terms(formula: str) -> tuple[tuple[str, ...], ...]:
+    """Each term as the expressions that multiply in it."""
+    if formula.strip(" ~") in ("", "0", "1"):
+        return ()
+    from formulaic.errors import FormulaicError
+    from formulaic.parser import DefaultFormulaParser
+
+    # Crossing grows exponentially, so bound it before the parser expands it.
+    if len(formula) > MAX_LENGTH or formula.count("*") + formula.count("/") > 12 or _high_power(formula):
+        raise InputError("it is too long or crosses too many terms. Make columns with `derive`.")
+    try:
+        parsed = DefaultFormulaParser(feature_flags=set()).get_terms(formula).root
+    except (FormulaicError, SyntaxError, ValueError, RecursionError):
+        raise InputError(
+            "cannot read it. Write terms such as '~ child + bands(age, 19, 51) + I(age > 60) + a:b', "
+            "and put a column name that has spaces between backticks."
+        ) from None
+    terms = []
+    for term in parsed:
+        if any(factor.eval_method.value == "literal" for factor in term.factors):
+            if str(term) != "1":
+                raise InputError(f"'{term}' is not a term. Put arithmetic inside I(), as in I(age / 10).")
+            continue
+        terms.append(tuple(f"`{f.expr}`" if f.eval_method.value == "lookup" else f.expr for f in term.factors))
+    return tuple(terms)
+
+
+def _high_power(formula: str) -> bool:
+    powers = re.findall(r"(?:\*\*|\^)[\s(]*(\d+)", formula)
+    return sum(int(power[:3]) for power in powers) > 6
+
+
+def _variable(source: str, study: Study, applies: Flags, seen: Flags) -> Variable:
+    node = parse(source)
+    evaluate = study.evaluator()
+    of_index = any(_is_call(part, "index") for part in ast.walk(node))
+    reference, cuts = None, None
+    if isinstance(node, ast.Call) and (_is_call(node, "bands") or _is_call(node, "factor")):
+        if (
+            not node.args
+            or any(k.arg != "reference" for k in node.keywords)
+            or _is_call(node, "bands") != (len(node.args) > 1)
+        ):
+            raise InputError("write bands(column, cut, ...) or factor(column), with reference=value if you wish.")
+        reference = _literal(node.keywords[0].value) if node.keywords else None
+        cuts = [_literal(cut) for cut in node.args[1:]]
+        node = node.args[0]
+    name = ast.unparse(node.args[0] if isinstance(node, ast.Call) and _is_call(node, "I") and node.args else node)
+    column = evaluate(node)
+    if cuts:
+        column, reference = _banded(name, column, cuts, reference)
+    elif cuts is None and column.fault:
+        raise InputError(f"{column.fault} If it really is categories, write factor({name}).")
+    elif cuts is None and column.kind == "date":
+        raise InputError(f"{name} is a date. Subtract another date from it inside I().")
+    elif cuts is None and column.kind == "number":
+        return Variable(name, column.values, of_index=of_index)
+
+    present = np.unique(column.values[applies & ~np.isnan(column.values)])
+    if len(present) < 2:
+        raise InputError(f"{name} has fewer than two values among the people that it applies to. Leave it out.")
+    if len(present) > MAX_TERMS:
+        raise InputError(f"{name} has {len(present):,} categories. Group them with `derive` or bands().")
+    names = [column.show(value) for value in present]
+    codes = np.where(np.isin(column.values, present), np.searchsorted(present, column.values), np.nan)
+    if reference is None:
+        sizes = [(bool((codes[seen] == i).any()), study.weight[codes == i].sum()) for i in range(len(names))]
+        position = sizes.index(max(sizes))
+    else:
+        wanted = reference if isinstance(reference, str) else f"{reference:.15g}"
+        if column.kind == "number" and wanted.lower() in YES_NO:
+            wanted = column.show(YES_NO[wanted.lower()])
+        if wanted not in names:
+            raise InputError(f"'{wanted}' is not a value of {name}. {suggestion(wanted, names)}")
+        position = names.index(wanted)
+    return Variable(name, codes, tuple(names if cuts else [f"{name}={n}" for n in names]), position, of_index)
+
+
+def _is_call(node: ast.AST, name: str) -> bool:
+    return isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == name
+
+
+def _literal(node: ast.expr) -> str | float:
+    match node:
+        case ast.Constant(value=str(text)):
+            return text
+        case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e300:
+            return float(number)
+        case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() | float())):
+            return -float(_literal(node.operand))
+    raise InputError(f"'{ast.unparse(node)}' must be a plain number or quoted text.")
+
+
+def _banded(name: str, column: Column, cuts: list, reference: str | float | None) -> tuple[Column, str | None]:
+    """Each cut begins a band. The reference is given as any value within its band."""
+    if column.kind != "number":
+        raise InputError(column.fault or f"bands() needs numbers, and {name} holds {column.kind}s.")
+    if any(isinstance(cut, str) for cut in cuts) or any(low >= high for low, high in pairwise(cuts)):
+        raise InputError("the cuts of bands() must be rising numbers.")
+    labels = (
+        f"{name}<{cuts[0]:g}",
+        *(f"{a:g}<={name}<{b:g}" for a, b in pairwise(cuts)),
+        f"{name}>={cuts[-1]:g}",
+    )
+    codes = np.where(np.isnan(column.values), np.nan, np.digitize(column.values, cuts))
+    if isinstance(reference, float):
+        reference = labels[np.digitize(reference, cuts)]
+    return Column("text", codes, labels), reference
+
+
+def _code(
+    term: list[int], terms: tuple[tuple[str, ...], ...], sources: list[str], variables: tuple[Variable, ...]
+) -> Iterator[tuple[tuple[int, int | None], ...]]:
+    """A category drops its reference where the rest of the term is in the formula too, as in R.
+
+    If that would leave a ratio for every cell, which repeats the baseline rate, the first one drops it.
+    """
+    margins = {frozenset(), *(frozenset(map(sources.index, other)) for other in terms)}
+    contrasts = [v for v in term if variables[v].labels and frozenset(term) - {v} in margins]
+    if not contrasts and all(variables[v].labels for v in term):
+        contrasts = term[:1]
+    choices: list[list[tuple[int, int | None]]] = []
+    for v in term:
+        labels = variables[v].labels
+        levels = [i for i in range(len(labels or ())) if v not in contrasts or i != variables[v].reference]
+        choices.append([(v, i) for i in levels] if labels else [(v, None)])
+    return product(*choices)

@@ -1,0 +1,91 @@
+"""Missing covariates: sum over their observed distribution, or stop and offer the choices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats, Integers, classes, matches
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError, listing
+from hearthfit.parameters.formulas import Design
+
+MAX_ALTERNATIVES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Alternatives:
+    """The covariates that each person may have: one row if all are known. Rows are in order of person."""
+
+    person: Integers
+    chance: Floats
+    values: Floats
+    """Rows by the design's variables."""
+
+    def draw(self, rng: np.random.Generator) -> Integers:
+        """One row for each person, by its chance."""
+        people = np.arange(self.person[-1] + 1)
+        if len(people) == len(self.person):
+            return people
+        drawn = np.searchsorted(np.cumsum(self.chance), people + rng.random(len(people)))
+        return drawn.clip(np.searchsorted(self.person, people), np.searchsorted(self.person, people, "right") - 1)
+
+
+def require_known(design: Design, study: Study, needed: Flags) -> None:
+    """Stop if any of these people lacks a value."""
+    lacking = np.isnan(design.values) & needed[:, None]
+    if lacking.any():
+        names = [variable.name for variable, gap in zip(design.variables, lacking.max(axis=0), strict=True) if gap]
+        raise InputError(
+            f"{study.file}: {design.role} needs {listing(names)}, missing for "
+            f"{study.who(np.flatnonzero(lacking.any(axis=1)))}. You can fill it in; give the gap a value of its "
+            f"own under `derive`, as in coalesce({names[0]}, 0) beside missing({names[0]}); leave the term out; "
+            "or drop those whole households with `keep`."
+        )
+
+
+def alternatives(
+    design: Design, study: Study, needed: Flags, strata: Sequence[str] = (), donors: Flags | None = None
+) -> Alternatives:
+    """Give each `needed` person who lacks values the joint distribution of those values in their stratum.
+
+    It is taken from the `donors`, by default the needed people. Others' gaps become 0.
+    """
+    gaps = np.isnan(design.values) & needed[:, None]
+    values = np.nan_to_num(design.values)
+    whole = np.flatnonzero(~gaps.any(axis=1))
+    parts = [(whole, np.ones(len(whole)), values[whole])]
+    stratum_values = [study.evaluator()(name).values for name in strata]
+    if gaps.any():
+        stratum = classes(np.zeros(len(study)), *stratum_values)[1]
+        for pattern in np.unique(gaps[gaps.any(axis=1)], axis=0):
+            people = np.flatnonzero((gaps == pattern).all(axis=1))
+            known = (needed if donors is None else donors) & ~np.isnan(design.values[:, pattern]).any(axis=1)
+            parts.append(_fill(design, study, people, pattern, np.flatnonzero(known), stratum))
+    person, chance, rows = (np.concatenate(part) for part in zip(*parts, strict=True))
+    order = np.argsort(person, kind="stable")
+    return Alternatives(person[order], chance[order], rows[order])
+
+
+def _fill(
+    design: Design, study: Study, people: Integers, pattern: Flags, donors: Integers, stratum: Integers
+) -> tuple[Integers, Floats, Floats]:
+    names = listing([variable.name for variable, gap in zip(design.variables, pattern, strict=True) if gap])
+    alone = people[~np.isin(stratum[people], stratum[donors])]
+    if len(alone):
+        raise InputError(
+            f"{study.file}: {names} is missing for {study.who(alone)}, and for everyone in the same stratum. "
+            "Fill it in, name fewer `missing_strata`, or leave the term out."
+        )
+    example, member_of = classes(stratum[donors], design.values[donors][:, pattern])
+    kinds = donors[example]
+    if np.bincount(stratum[kinds])[stratum[people]].sum() > MAX_ALTERNATIVES:
+        raise InputError(f"{names} has too many values to sum over where it is missing. Group it with bands().")
+    share: Floats = np.bincount(member_of, study.weight[donors])
+    share /= np.bincount(stratum[kinds], share)[stratum[kinds]]
+    person, kind = matches(stratum[people], stratum[kinds])
+    return (
+        people[person],
+        share[kind],
+        np.where(pattern, design.values[kinds[kind]], design.values[people[person]]),
+    )

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's data, which cannot be part of this repository."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "data" / "outside").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the outside data in ../shared")
+    return folder
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process, and gives its exit status, output and errors."""
+    from hearthfit.cli.main import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return (stop.value.code, *capsys.readouterr())
+
+    return run
