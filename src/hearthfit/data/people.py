@@ -1,17 +1,20 @@
 """From rows to a study: who is infected, who is primary, and when each contact is at risk."""
 
+import re
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers, classes, group_minimum
+from hearthfit.data.case_definitions import Cases, define_cases
 from hearthfit.data.columns import Column
 from hearthfit.data.memberships import MembershipSheet
 from hearthfit.data.people_options import PeopleOptions
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
 from hearthfit.data.tables import Table, read_table
+from hearthfit.data.titres import infection_from_titres
 from hearthfit.errors import InputError, counted, suggestion
 
 MAX_FOLLOW_UP = 3_660
@@ -31,6 +34,10 @@ def read_people(source: Any, /, **options: Any) -> Study:
         derive: new columns from expressions, such as {"child": "age < 18"}.
         keep: an expression; other rows are dropped, after `derive`.
         memberships: for the chain binomial, a table of person, setting, group, first_day and last_day.
+        case_definition: "ari", "ili" or an expression of symptoms, which `symptoms` may define.
+        symptom_days: whether symptom columns of numbers hold days of onset, not yes or no.
+        diary, diary_day, diary_origin: a table of symptoms by day, its column of days, and its day 0.
+        titres: paired titres, such as {"before": "pre", "after": "post", "vaccinated": "vaccine"}.
     """
     checked = PeopleOptions(**options)
     return _build(read_table(source, checked), checked)
@@ -40,18 +47,20 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     sheet = Sheet(table, options)
     log = sheet.log
     log.add("note", f"{counted(len(sheet), 'row')} read")
-    sheet.derive(options.derive)
+    _derive(sheet, options)
     sheet.require("household")
     log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in _ROLES if sheet.name(r)))
     memberships = None if options.memberships is None else MembershipSheet(sheet, options)
+    cases = define_cases(sheet, options) if options.case_definition else None
     _keep(sheet, options.keep)
     household_id, household = _group(sheet)
     person_id = _people(sheet, household)
-    infected, onset = _status(sheet)
+    cases = cases.of(sheet.rows) if cases else None
+    infected, onset = _defined_status(sheet, cases) if cases else _status(sheet)
     index = _index_cases(sheet, household, infected, onset)
     infected = np.where(index, 1.0, infected)
     index_day = group_minimum(np.where(index, onset, np.nan), household, len(sheet))[household]
-    start, end = _window(sheet, index, index_day)
+    start, end = _window(sheet, index, index_day, cases)
     size, weight = _size_and_weight(sheet, household)
 
     too_late = ~index & (onset > end)
@@ -90,7 +99,7 @@ def _build(table: Table, options: PeopleOptions) -> Study:
         size=size,
         weight=weight,
         columns=sheet.columns,
-        calendar=sheet.calendar,
+        calendar=sheet.calendar or bool(cases and cases.calendar),
         index_marked=sheet.name("index") is not None,
         options=options,
         memberships=memberships.checked(sheet) if memberships else None,
@@ -105,6 +114,18 @@ def _build(table: Table, options: PeopleOptions) -> Study:
         "without an index case",
         "Mark one, or use design = 'cohort' if households were enrolled regardless of illness.",
     )
+
+
+def _derive(sheet: Sheet, options: PeopleOptions) -> None:
+    """The titres are read as soon as the columns that they need exist, so that later expressions can use them."""
+    expressions = list(options.derive.items())
+    if options.titres:
+        needed = set(re.findall(r"\w+", f"{options.titres.before} {options.titres.after} {options.titres.vaccinated}"))
+        first = max((position for position, (name, _) in enumerate(expressions, 1) if name in needed), default=0)
+        sheet.derive(dict(expressions[:first]))
+        infection_from_titres(sheet, options.titres)
+        expressions = expressions[first:]
+    sheet.derive(dict(expressions))
 
 
 def _keep(sheet: Sheet, expression: str | None) -> None:
@@ -167,6 +188,28 @@ def _status(sheet: Sheet) -> tuple[Floats, Floats]:
     return infected, np.where(infected == 1, onset, np.nan)
 
 
+def _defined_status(sheet: Sheet, cases: Cases) -> tuple[Floats, Floats]:
+    """A case meets the definition and, if a column says so, is infected. Marked index cases stay as enrolled."""
+    given = sheet.days("onset")
+    tested = sheet.flags("infected") if sheet.name("infected") else np.ones(len(sheet))
+    infected = np.where((tested == 0) | (cases.met == 0), 0.0, tested * cases.met)
+    marked = (sheet.flags("index") == 1) & (getattr(sheet.options, "design", None) != "cohort")
+    infected = np.where(marked, tested, infected)
+    onset = given if cases.calendar is None else np.where(marked & ~np.isnan(given), given, cases.onset)
+    for people, message, action in (
+        (~marked & ~np.isnan(given) & (cases.met == 0), "with an onset but short of the case definition", "No case."),
+        (
+            marked & np.isnan(given) & (onset == cases.first_day),
+            "enrolled as an index case and ill when the diary began",
+            "That day is taken as the onset. If it was earlier, give it in an `onset` column.",
+        ),
+    ):
+        sheet.log.add(
+            "warning", f"{counted(people.sum(), 'person', 'people')} {message}", action, rows=sheet.rows[people]
+        )
+    return infected, np.where((infected == 1) | marked, onset, np.nan)
+
+
 def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Floats) -> Flags:
     name = sheet.name("index")
     if getattr(sheet.options, "design", None) == "cohort":
@@ -174,7 +217,7 @@ def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Flo
             sheet.log.add("note", "a cohort has no index cases", "The column is not used as such.", column=name)
         return np.zeros(len(sheet), dtype=bool)
     if name is None:
-        if sheet.name("onset") is None:
+        if np.isnan(onset).all():
             raise InputError(
                 f"{sheet.input.name} has neither an `index` column nor onsets to find the index cases by. "
                 "Name one, or use design = 'cohort' if households were enrolled regardless of illness."
@@ -193,12 +236,25 @@ def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Flo
     return marked & ~healthy
 
 
-def _window(sheet: Sheet, index: Flags, index_day: Floats) -> tuple[Floats, Floats]:
+def _window(sheet: Sheet, index: Flags, index_day: Floats, cases: Cases | None) -> tuple[Floats, Floats]:
     follow_up = getattr(sheet.options, "follow_up", None)
     start, end = sheet.days("start"), sheet.days("end")
-    start = np.where(np.isnan(start), index_day + 1, start)
+    # Someone who is ill on their diary's first day may have been so before, so their time at risk starts after it.
+    start = np.where(np.isnan(start), np.fmax(index_day, cases.first_day if cases else np.nan) + 1, start)
     if follow_up is not None:
         end = np.where(np.isnan(end), index_day + follow_up, end)
+    if cases and cases.calendar is not None:
+        if (
+            not np.isnan([sheet.days(role) for role in ("onset", "start", "end")]).all()
+            and cases.calendar != sheet.calendar
+        ):
+            raise InputError(
+                "The symptoms' days and the other days must both be dates, or both be day numbers. "
+                "`diary_origin` gives the date of a diary's day 0."
+            )
+        # Without a diary there is no day to be at risk on.
+        last = np.where(np.isnan(cases.met), start - 1, np.maximum(cases.last_day, start - 1))
+        end = np.fmin(end, last)
     # An end on the day before the start is an honest zero days at risk.
     sheet.log.add(
         "error",

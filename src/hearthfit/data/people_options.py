@@ -1,10 +1,12 @@
 """The keywords of `read_people`."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from hearthfit.data.tables import Source, TableOptions
+from hearthfit.data.titres import Titres
+from hearthfit.errors import InputError
 from hearthfit.options import Named
 
 Role = str | Literal[False] | None
@@ -26,3 +28,16 @@ class PeopleOptions(TableOptions):
     derive: Named[str] = {}
     keep: str | None = None
     memberships: Source = None
+    case_definition: str | None = None
+    symptoms: Named[str] = {}
+    symptom_days: bool = False
+    diary: Source = None
+    diary_day: str | None = None
+    diary_origin: str | None = None
+    titres: Titres | None = None
+
+    @model_validator(mode="after")
+    def _symptoms_need_a_definition(self) -> Self:
+        if self.case_definition is None and (self.diary is not None or self.symptoms or self.symptom_days):
+            raise InputError("A diary or symptoms need a `case_definition`: 'ari', 'ili' or an expression.")
+        return self
