@@ -1,0 +1,31 @@
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from hearthfit.analysis.answer import Answer
+from hearthfit.analysis.sensitivity import refit_all
+from hearthfit.analysis.variants import Changes, Variant, plan
+from hearthfit.cli.sections import Context, Section
+from hearthfit.errors import InputError
+
+
+class Sensitivity(Section, Changes):
+    models: tuple[str, ...] | None = None
+
+    def _plans(self, models: Mapping[str, Any], study: Any, folder: Path) -> dict[str, list[Variant]]:
+        plans = {}
+        for name, (model, options) in models.items():
+            try:
+                plans[name] = plan(self, model, options, study, folder)
+            except InputError as error:
+                raise InputError(f"for the model {name}, {error}") from None
+        return plans
+
+    def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
+        fits = context.chosen(self.models)
+        plans = self._plans({name: (f.model, f.options) for name, f in fits.items()}, context.study, context.folder)
+        for name, fit in fits.items():
+            yield name, refit_all(fit, plans[name], context.seed, None, None)
+
+
+SECTION = Sensitivity

@@ -1,0 +1,125 @@
+"""Measures of a Bayesian fit: the DIC, and leave-one-out cross-validation.
+
+`draws` are chains by draws by the parameters, which further columns may follow.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from hearthfit.arrays import Floats, Integers, classes
+from hearthfit.inference.likelihood import Likelihood
+
+# Importance weights that differ by less than this log factor have no tail to smooth.
+_EVEN = math.log(2)
+_MOST_STORED = 16_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class LeaveOneOut:
+    """The arrays have an entry for each unit with a weight above 0, and are for one copy of it."""
+
+    weights: Floats
+    elpd: Floats
+    """The log chance of the unit, given all the other data."""
+    fitted: Floats
+    """The same, given all the data."""
+    pareto_k: Floats
+    """NaN where the importance weights are too even to need smoothing."""
+    highest_good_k: float
+
+    @property
+    def total(self) -> float:
+        return float(self.weights @ self.elpd)
+
+    @property
+    def parameters(self) -> float:
+        """Their effective number."""
+        return float(self.weights @ (self.fitted - self.elpd))
+
+    @property
+    def unreliable(self) -> float:
+        """How many units have too high a Pareto k."""
+        return float(self.weights[self.pareto_k > self.highest_good_k].sum())
+
+    def standard_error(self, against: "LeaveOneOut | None" = None) -> float:
+        """Of the total, or of its difference from that of another model of the same units."""
+        each = self.elpd if against is None else self.elpd - against.elpd
+        return math.sqrt(self.weights @ (each - np.average(each, weights=self.weights)) ** 2)
+
+
+def bayesian_statistics(likelihood: Likelihood, draws: Floats, loo: LeaveOneOut | None) -> dict[str, float]:
+    """What a fit reports, given its `leave_one_out`. A cross-validation that is unreliable is left out."""
+    statistics = deviance_information(likelihood, draws)
+    if loo is not None and not loo.unreliable:
+        statistics |= {"elpd_loo": loo.total, "elpd_loo_se": loo.standard_error(), "p_loo": loo.parameters}
+    return statistics
+
+
+def _values(likelihood: Likelihood, draws: Floats) -> Floats:
+    count = len(likelihood.parameters)
+    return np.array(draws[..., :count].reshape(-1, count), order="C")
+
+
+def deviance_information(likelihood: Likelihood, draws: Floats) -> dict[str, float]:
+    """The DIC (Spiegelhalter et al. 2002), around the posterior medians, which no change of scale alters."""
+    values = _values(likelihood, draws)
+    mean = float(np.mean([likelihood.loglik(row)[0] for row in values]))
+    parameters = 2 * (likelihood.loglik(np.median(values, axis=0))[0] - mean)
+    return {"dic": parameters - 2 * mean, "p_dic": parameters}
+
+
+def leave_one_out(likelihood: Likelihood, draws: Floats) -> LeaveOneOut | None:
+    """By Pareto-smoothed importance sampling. None for a time series, whose days cause one another.
+
+    A unit with a weight stands for that many, so one of them is left out. Alike units are worked out once, and only
+    those that need smoothing are stored, so memory does not grow with units times draws.
+    """
+    if likelihood.study.kind == "incidence":
+        return None
+    values, counted = _values(likelihood, draws), np.flatnonzero(likelihood.weights > 0)
+    weights = likelihood.weights[counted]
+    probes = [likelihood.pointwise(row)[counted] for row in values[:: max(len(values) // 3, 1)]]
+    example, kind = classes(np.minimum(weights, 1), *probes)
+    units, left_out, centre = counted[example], np.minimum(weights[example], 1), probes[0][example]
+
+    low, high, sums = centre.copy(), centre.copy(), np.zeros((3, len(units)))
+    with np.errstate(all="ignore"):  # Only uneven units overflow, and those are worked out again.
+        for row in values:
+            each = likelihood.pointwise(row)[units]
+            low, high = np.minimum(low, each), np.maximum(high, each)
+            chance, weight = np.exp(each - centre), np.exp(left_out * (centre - each))
+            sums += chance, chance * weight, weight
+        fitted, elpd = centre + np.log(sums[0] / len(values)), centre + np.log(sums[1] / sums[2])
+    pareto_k = np.full(len(units), np.nan)
+    uneven, length = np.flatnonzero(high - low > _EVEN), max(_MOST_STORED // len(values), 1)
+    for block in (uneven[start : start + length] for start in range(0, len(uneven), length)):
+        for unit, each in zip(block, _stored(likelihood, values, units[block]), strict=True):
+            smoothed, pareto_k[unit] = _smoothed(-left_out[unit] * each)
+            fitted[unit], elpd[unit] = logsumexp(each) - math.log(len(each)), logsumexp(each + smoothed)
+    return LeaveOneOut(weights, elpd[kind], fitted[kind], pareto_k[kind], min(1 - 1 / math.log10(len(values)), 0.7))
+
+
+def _stored(likelihood: Likelihood, values: Floats, units: Integers) -> Floats:
+    matrix = np.empty((len(units), len(values)))
+    for column, row in zip(matrix.T, values, strict=True):
+        column[:] = likelihood.pointwise(row)[units]
+    return matrix
+
+
+def _smoothed(log_weights: Floats) -> tuple[Floats, float]:
+    """Smoothed log weights that add up to 1, and the Pareto k of their tail."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        import arviz
+
+        if hasattr(arviz, "psislw"):
+            smoothed, k = arviz.psislw(log_weights)
+        else:
+            from arviz_stats.base import array_stats
+
+            # From version 1, ArviZ takes the log-likelihood and turns the sign itself.
+            smoothed, k = array_stats.psislw(-log_weights)
+    return np.asarray(smoothed), float(k)
