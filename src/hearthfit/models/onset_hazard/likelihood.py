@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hearthfit.arrays import Floats, classes, group_minimum
+from hearthfit.arrays import Floats, group_minimum
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Caution, Likelihood
@@ -16,11 +16,11 @@ from hearthfit.models.onset_hazard.community import Course
 from hearthfit.models.onset_hazard.exposures import Exposures
 from hearthfit.models.onset_hazard.interval import EstimatedInterval, ListedInterval
 from hearthfit.models.onset_hazard.kernel import Circuit, evaluate
-from hearthfit.models.onset_hazard.simulator import spread
+from hearthfit.models.onset_hazard.simulator import Simulator
 from hearthfit.models.onset_hazard.sources import sources
 from hearthfit.parameters.parameter import Parameter, rate
 from hearthfit.parameters.priors import Prior
-from hearthfit.parameters.rates import Factors, Rates
+from hearthfit.parameters.rates import Rates
 
 if TYPE_CHECKING:
     from hearthfit.models.onset_hazard.model import OnsetHazard
@@ -141,54 +141,12 @@ class OnsetLikelihood(Likelihood):
     def weights(self) -> Floats:
         return self.study.weight[self.study.first_member]
 
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self, self._redrawn)
+
     def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
-        study, hazards = self.study, self.hazards
-        possible, infectivity = hazards.infectivity.simulated
-        blocks = [
-            infectivity,
-            hazards.from_household,
-            hazards.from_community or Factors.none(len(hazards.contacts.person)),
-        ]
-        merged = [classes(block.exponents) for block in blocks]
-        rates = Rates(
-            self.parameters,
-            *(block.take(example) for block, (example, _) in zip(blocks, merged, strict=True)),
-        )
-        offsets = np.cumsum([0, *(len(example) for example, _ in merged)])
-        rate_of = [member_of + offset for (_, member_of), offset in zip(merged, offsets, strict=False)]
-        ends = np.append(study.first_member, len(study))
-        days = np.array(
-            [
-                study.start,
-                study.end,
-                np.full(len(study), self.course.first_day) if self.course.varies else study.start,
-            ]
-        )
-        onsets = np.tile(np.where(study.primary & ~self._redrawn, study.onset, np.inf), (len(values), 1))
-        for onset, row in zip(onsets, np.array(values, dtype=float, order="C"), strict=True):
-            if self._co_primary:
-                np.copyto(onset, study.index_day, where=self._redrawn & (rng.random(len(study)) < row[-1]))
-            rate_values, contact, curve = rates(row), hazards.contacts.draw(rng), self.kernel_inputs(row)[1]
-            people = np.array(
-                [
-                    rate_values[rate_of[0][possible.draw(rng)]],
-                    rate_values[rate_of[1][contact]],
-                    rate_values[rate_of[2][contact]] * (hazards.from_community is not None),
-                    rng.standard_exponential(len(study)),
-                ]
-            )
-            chances = curve[: self._chances].reshape(self.interval.kinds, -1)
-            spread(
-                onset,
-                onset == np.inf,
-                ends,
-                days,
-                people,
-                self.interval.draw_kinds(rng),
-                chances,
-                curve[self._chances :],
-            )
-        return onsets
+        return self._simulator(values, rng)
 
     def sources(self, values: Floats) -> dict[str, Floats]:
         return sources(self.exposures, self.hazards.contacts.chance, *self.kernel_inputs(values)[:2], self._shared)

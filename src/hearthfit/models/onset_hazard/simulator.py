@@ -1,9 +1,61 @@
 """Outbreaks drawn day by day, just as the likelihood describes them."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats, Integers
+from hearthfit.arrays import Flags, Floats, Integers, classes
 from hearthfit.compiled import kernel
+from hearthfit.parameters.rates import Factors, Rates
+
+if TYPE_CHECKING:
+    from hearthfit.models.onset_hazard.likelihood import OnsetLikelihood
+
+
+class Simulator:
+    """Holds what all outbreaks in one study share. `redrawn` marks those who may be co-primary."""
+
+    def __init__(self, likelihood: "OnsetLikelihood", redrawn: Flags) -> None:
+        self._likelihood, self._redrawn = likelihood, np.flatnonzero(redrawn)
+        study, hazards, course = likelihood.study, likelihood.hazards, likelihood.course
+        self._possible, infectivity = hazards.infectivity.simulated
+        outside = hazards.from_community or Factors.none(len(hazards.contacts.person))
+        blocks = [infectivity, hazards.from_household, outside]
+        merged = [classes(block.exponents) for block in blocks]
+        distinct = [block.take(example) for block, (example, _) in zip(blocks, merged, strict=True)]
+        self._rates = Rates(likelihood.parameters, *distinct)
+        offsets = np.cumsum([0, *(len(example) for example, _ in merged)])
+        self._rate_of = [member_of + offset for (_, member_of), offset in zip(merged, offsets, strict=False)]
+        self._all_known = len(self._possible.person) == len(hazards.contacts.person) == len(study)
+        self._ends = np.append(study.first_member, len(study))
+        zero = np.full(len(study), course.first_day) if course.varies else study.start
+        self._days = np.array([study.start, study.end, zero])
+        self._given = np.where(study.primary & ~redrawn, study.onset, np.inf)
+
+    def __call__(self, values: Floats, rng: np.random.Generator) -> Floats:
+        likelihood = self._likelihood
+        hazards, interval = likelihood.hazards, likelihood.interval
+        values = np.array(values, dtype=float, order="C")
+        changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))
+        onsets = np.tile(self._given, (len(values), 1))
+        people = np.zeros((4, len(self._given)))
+        for onset, row, new in zip(onsets, values, changed, strict=False):
+            if new:
+                rates, curve = self._rates(row), likelihood.kernel_inputs(row)[1]
+                chances, course = np.split(curve, [interval.kinds * interval.days])
+                chances = chances.reshape(interval.kinds, -1)
+            if new or not self._all_known:
+                contact = hazards.contacts.draw(rng)
+                people[0] = rates[self._rate_of[0][self._possible.draw(rng)]]
+                people[1] = rates[self._rate_of[1][contact]]
+                if hazards.from_community is not None:
+                    people[2] = rates[self._rate_of[2][contact]]
+            if len(self._redrawn):
+                same_day = self._redrawn[rng.random(len(self._redrawn)) < row[-1]]
+                onset[same_day] = likelihood.study.index_day[same_day]
+            rng.standard_exponential(out=people[3])
+            spread(onset, onset == np.inf, self._ends, self._days, people, interval.draw_kinds(rng), chances, course)
+        return onsets
 
 
 @kernel("void(f8[::1], b1[::1], i8[::1], f8[:, ::1], f8[:, ::1], i8[::1], f8[:, ::1], f8[::1])")
