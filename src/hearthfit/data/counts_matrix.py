@@ -1,0 +1,87 @@
+"""Counts as papers print them: cases down and sizes across, or the reverse, with blank cells and totals."""
+
+import re
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats
+from hearthfit.data.columns import Column, plain_name
+from hearthfit.data.sheet import Sheet
+from hearthfit.data.tables import Table
+from hearthfit.errors import InputError, listing
+
+DASHES = ("-", "–", "—")
+_ONE_NUMBER = re.compile(r"[^\d+<>≤≥%-]*(\d+)(?:\.0)?[^\d+<>≤≥%-]*")
+_OPEN_ENDED = re.compile(r"\b(or|and|plus|over|under|more|than|least)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand_)?(totals?|all|sum)(_households|_sizes)?")
+
+
+def _number(label: str) -> float:
+    """3 for '3', 'n = 3' or '3 people'; NaN for '5+' or '3-4'."""
+    match = _ONE_NUMBER.fullmatch(label)
+    return float(match[1]) if match and not _OPEN_ENDED.search(label) else np.nan
+
+
+def _is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(plain_name(label)))
+
+
+def is_matrix(sheet: Sheet) -> bool:
+    options = sheet.options
+    derived = getattr(options, "derive", {})
+    named = [role in derived or getattr(options, role) or sheet.name(role) for role in ("size", "cases")]
+    return not all(named) and sum(not np.isnan(_number(name)) for name in list(sheet.columns)[1:]) > 0
+
+
+def unfold(sheet: Sheet, table: Table) -> None:
+    """Give the sheet a row for each filled cell, with the columns size, cases and households."""
+    down = next((role for role in ("cases", "size") if sheet.name(role)), None)
+    stub = sheet.require(down) if down else next(iter(sheet.columns))
+    headers = [name for name in sheet.columns if name != stub and re.search(r"\d", name)]
+    labels = [table.cells[stub].show(value) for value in table.cells[stub].values]
+    across, along = np.array([_number(name) for name in headers]), np.array([_number(label) for label in labels])
+    margin = np.array([_is_total(label) or plain_name(label).startswith("total") for label in labels])
+    cure = "Give each size and each number of cases its own row or column: a group such as '5+' cannot be fitted."
+    for name in np.array(headers)[np.isnan(across)]:
+        sheet.log.add("error", "this header is not one whole number", cure, column=str(name))
+    unread = np.isnan(along) & ~margin
+    shown = listing([f"'{label}'" for label in np.array(labels)[unread]], 5)
+    sheet.log.add("error", f"{shown} is not one whole number", cure, rows=sheet.rows[unread], column=stub)
+    sheet.log.checked()
+    body = np.column_stack([_numbers(sheet, name) for name in headers])
+    _check_totals(sheet, headers, body, margin, np.array([_is_total(label) for label in labels]))
+
+    row, column = np.nonzero(~np.isnan(body) & ~margin[:, None])
+    households, first, second = body[row, column], along[row], across[column]
+    # No household has more cases than members, which tells the two ways round apart.
+    down = down or ("size" if households @ (first > second) > households @ (first < second) else "cases")
+    layout = "cases down and sizes across" if down == "cases" else "sizes down and cases across"
+    sheet.log.add("note", f"read as a matrix with {layout}", "Blank cells hold no household.")
+    if not len(row):
+        raise InputError(f"{table.name} counts no household.")
+    sheet.take(row)
+    roles = {down: first, "size" if down == "cases" else "cases": second, "households": households}
+    sheet.options = sheet.options.replace(size=None, cases=None, households=None)
+    others = {name: values for name, values in sheet.columns.items() if name not in (stub, *headers)}
+    sheet.columns = others | {role: Column("number", values) for role, values in roles.items()}
+
+
+def _numbers(sheet: Sheet, name: str) -> Floats:
+    column = sheet.columns[name]
+    if column.kind != "number":
+        raise InputError(column.fault or f"{sheet.input.name}, column '{name}': write numbers of households in it.")
+    return column.values
+
+
+def _check_totals(sheet: Sheet, headers: list[str], body: Floats, margin: Flags, is_total: Flags) -> None:
+    """A total that disagrees usually marks a mistyped cell, or a row that slid sideways."""
+    cure = "Correct the cells or the total, or remove the totals."
+    sums = np.nansum(body[~margin], axis=0)
+    for row in np.flatnonzero(is_total):
+        for j in np.flatnonzero(np.abs(body[row] - sums) > 0):
+            message = f"the total is {body[row, j]:,.10g} but the cells add up to {sums[j]:,.10g}"
+            sheet.log.add("error", message, cure, rows=sheet.rows[row], column=headers[j])
+    for name in filter(_is_total, sheet.columns):
+        wrong = ~margin & (np.abs(_numbers(sheet, name) - np.nansum(body, axis=1)) > 0)
+        sheet.log.add("error", "the cells do not add up to the total", cure, rows=sheet.rows[wrong], column=name)
+    sheet.log.add("note", "a row of totals", "Not counted as households.", rows=sheet.rows[margin])

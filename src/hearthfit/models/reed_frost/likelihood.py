@@ -1,0 +1,197 @@
+"""The Reed-Frost model applied to counts of households."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hearthfit.arrays import Floats
+from hearthfit.data.counts import Counts
+from hearthfit.errors import InputError, counted, listing
+from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.models.reed_frost.features import COMMUNITY_ESCAPE, PARAMETERS
+from hearthfit.models.reed_frost.kernel import DISPERSION, HIGH_SHARE, evaluate
+from hearthfit.parameters.parameter import Derived, Parameter, rate
+
+if TYPE_CHECKING:
+    from hearthfit.models.reed_frost.model import ReedFrost
+
+# In the kernel's order.
+_SHARED = (COMMUNITY_ESCAPE, *(PARAMETERS[letter] for letter in "VTXSAR"))
+_HIGH_TO_USUAL = 10.0
+
+
+class ReedFrostLikelihood(Likelihood):
+    """Its independent units are the cells that hold a household, each weighted by how many."""
+
+    def __init__(self, model: "ReedFrost", study: Counts) -> None:
+        self.study = study
+        self.sizes, self._size_of = np.unique(study.size, return_inverse=True)
+        self.households_by_size = np.bincount(self._size_of, study.households)
+        if self.sizes[-1] < 2:
+            raise InputError("Every household has one member, so nothing can be learnt of spread within them.")
+        self._households, self._filled = study.households.copy(), study.households > 0
+        self._index = study.index_cases
+        letters = model.features.replace("P", "") if model.size else model.features
+        letters = "P" * (model.size == "power-contacts") + letters
+        self._immunity, self._two_groups = "X" in letters or "S" in letters, "T" in letters
+
+        usual, high = self._rate_parameters(model, "P" in letters)
+        community = [] if self._index else [COMMUNITY_ESCAPE]
+        self.parameters = (*usual, *high, *community, *(PARAMETERS[letter] for letter in letters))
+        # Values are followed by the constants that stand in for absent features, so that one lookup serves all.
+        absent = (*_SHARED, PARAMETERS["P"])
+        self._constants = np.array([*(parameter.null for parameter in absent), -1.0])
+        names = [*(parameter.name for parameter in (*self.parameters, *absent)), "no rate"]
+        self._shared = np.array([names.index(parameter.name) for parameter in _SHARED])
+        self._exponent = names.index("size_exponent")
+        # Someone who lives alone has no housemate, so their rate is never used.
+        own = np.maximum(np.cumsum(self.sizes > 1) - 1, 0) * (model.size == "each")
+        self._rates = np.array([own, own + len(usual) if high else np.full_like(own, len(names) - 1)])
+        self._log_size = np.log(np.maximum(self.sizes - (model.size == "power-contacts"), 1))
+        self.derived = self._transmission_probabilities(by_size="P" in letters or model.size == "each")
+
+    def _rate_parameters(self, model: "ReedFrost", power: bool) -> tuple[list[Parameter], list[Parameter]]:
+        usual, high = [], []
+        for n in self.sizes[self.sizes > 1] if model.size == "each" else self.sizes[-1:]:
+            suffix, where = (f"[size={n}]", f", in a household of {n}") if model.size == "each" else ("", "")
+            where = ", before the effect of size" if power else where
+            # In a large group a household's typical rate would make any small outbreak too rare for a double.
+            typical = min(0.15, 3 / n) * (2 if power else 1)
+            meaning = f"infected housemate, over the whole illness{where}"
+            low = rate(f"household_rate{suffix}", f"Hazard from one {meaning}", typical)
+            top = rate(f"high_rate{suffix}", f"Hazard from one highly infectious {meaning}", typical * _HIGH_TO_USUAL)
+            if self._two_groups:
+                held_low, held_top = model.fixed.get(low.name), model.fixed.get(top.name)
+                low = replace(low, start=min(low.start, held_top / _HIGH_TO_USUAL)) if held_top else low
+                high.append(replace(top, start=max(top.start, (held_low or 0) * _HIGH_TO_USUAL), null=None))
+            usual.append(low)
+        return usual, high
+
+    def _transmission_probabilities(self, by_size: bool) -> tuple[Derived, ...]:
+        people = self.households_by_size * self.sizes * (self.sizes > 1)
+        meaning = "Chance that a case infects a given susceptible housemate"
+        shares = {"transmission_probability": (meaning + ", averaged over people" * by_size, people / people.sum())}
+        for n in self.sizes[self.sizes > 1] if by_size else ():
+            shares[f"transmission_probability[size={n}]"] = f"{meaning}, in a household of {n}", self.sizes == n
+        return tuple(
+            Derived(name, label, partial(self._average_probability, share), upper=1.0)
+            for name, (label, share) in shares.items()
+        )
+
+    def _average_probability(self, shares: Floats, values: Floats) -> Floats:
+        known = np.hstack([values, np.broadcast_to(self._constants, (len(values), len(self._constants)))])
+        rates = known[:, self._rates].clip(0) * np.exp(-known[:, self._exponent, None, None] * self._log_size)
+        k, high = known[:, self._shared[DISPERSION], None, None], known[:, self._shared[HIGH_SHARE], None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            hazards = np.where(np.isinf(k), rates, np.where(k > 0, k * np.log1p(rates / k), 0))
+        chances = -np.expm1(-hazards)
+        return ((1 - high) * chances[:, 0] + high * chances[:, 1]) @ shares
+
+    def infectiousness(self, values: Floats) -> tuple[Floats, float, float]:
+        """The mean hazards of the usual and the high group by size, the share of the high group, and the shape k."""
+        known = np.concatenate((values, self._constants))
+        rates = known[self._rates].clip(0) * np.exp(-known[self._exponent] * self._log_size)
+        return rates, known[self._shared[HIGH_SHARE]], known[self._shared[DISPERSION]]
+
+    def _evaluate(self, values: Floats) -> tuple[float, Floats, Floats]:
+        known = np.concatenate((values, self._constants))
+        by_size = np.exp(-known[self._exponent] * self._log_size)
+        rates = known[self._rates] * by_size
+        cells, by_rates, by_shared = np.empty((2, len(self._filled))), np.zeros(rates.shape), np.zeros(len(_SHARED))
+        loglik = evaluate(
+            self.sizes,
+            self._index,
+            rates,
+            known[self._shared],
+            self._immunity,
+            self._households,
+            cells,
+            by_rates,
+            by_shared,
+        )
+        with np.errstate(invalid="ignore", over="ignore"):
+            gradient = np.bincount(self._rates.ravel(), (by_rates * by_size).ravel(), len(known))
+            gradient[self._shared] = by_shared
+            gradient[self._exponent] = -((by_rates * rates) @ self._log_size).sum()
+        # Left free to swap, the two groups would give every estimate a mirror image.
+        if math.isnan(loglik) or self._swapped(values):
+            loglik = -math.inf
+        return loglik, gradient[: len(values)], cells
+
+    def _swapped(self, values: Floats) -> bool:
+        return self._two_groups and bool((values[self._rates[1]] < values[self._rates[0]]).any())
+
+    def loglik(self, values: Floats) -> tuple[float, Floats]:
+        return self._evaluate(values)[:2]
+
+    def probabilities(self, values: Floats) -> Floats:
+        """For each cell of the study, the chance that a household of its size reports its number of cases."""
+        return self._evaluate(values)[2][0]
+
+    def not_immune(self, values: Floats) -> Floats:
+        """For each cell, the chance that `cases` of the members were open to infection when the wave began."""
+        return self._evaluate(values)[2][1]
+
+    def pointwise(self, values: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self.probabilities(values)[self._filled])
+
+    @property
+    def weights(self) -> Floats:
+        return self._households[self._filled]
+
+    def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
+        chances = np.array([self.probabilities(row) for row in values]).reshape(len(values), len(self.study))
+        outcomes = np.empty_like(chances)
+        for i, households in enumerate(self.households_by_size):
+            of_size = chances[:, self._size_of == i]
+            total = of_size.sum(axis=1, keepdims=True)
+            if not (total > 0).all():
+                raise InputError("At these values everyone is immune, so no household can have an index case.")
+            outcomes[:, self._size_of == i] = rng.multinomial(int(households), of_size / total)
+        return outcomes
+
+    def explain_impossible(self, values: Floats) -> str:
+        if self._swapped(values):
+            return "high_rate must be at least household_rate. Change the values under `fixed`, or the priors."
+        study = self.study
+        cells = np.flatnonzero(self._filled & ~(self.probabilities(values) > 0))
+        named = listing([f"{counted(study.cases[c], 'case')} among {study.size[c]}" for c in cells], 5)
+        return f"The model gives no chance to households with {named}. Free a fixed parameter, or change its value."
+
+    def cautions(self, values: Floats, free: Sequence[str]) -> list[Caution]:
+        cautions = []
+        shares = len(self.study) - len(self.sizes)
+        if len(free) > shares:
+            text = f"The table has {counted(shares, 'free proportion')}, too few for {len(free)} parameters."
+            cautions.append(Caution(f"{text} Use fewer features, or hold some under `fixed`.", True))
+        if "size_exponent" in free and "household_rate" in free and (self.sizes > 1).sum() < 2:
+            text = "Households of one size cannot tell size_exponent from household_rate. Leave out the effect of size."
+            cautions.append(Caution(text, True))
+        if "prior_escape" in free and "compliance" in free:
+            text = "Prior immunity (S) and non-reporting (R) both add households without cases, and trade off."
+            cautions.append(Caution(f"{text} Compare fits with each alone."))
+        return cautions
+
+    def statistics(self, loglik: float, free: int) -> dict[str, float]:
+        """The AICc is on the scale of the deviance, and its sample size is the number of filled cells."""
+        observed = self.weights / self.households_by_size[self._size_of[self._filled]]
+        deviance, cells = 2 * (float(self.weights @ np.log(observed)) - loglik), len(observed)
+        aicc = deviance + 2 * free * cells / (cells - free - 1) if cells > free + 1 else math.nan
+        return {"deviance": deviance, "aicc": aicc}
+
+    def partial_deviances(self, values: Floats) -> tuple[float, float]:
+        """Of whether a household reports any case, and of how many if it does. They add up to the deviance.
+
+        In an index-case design, "any case" means any beside the index case.
+        """
+        part = 2 * self._size_of + (self.study.cases > self._index)
+        observed = np.bincount(part, self._households)[part] / self.households_by_size[self._size_of]
+        chances = self.probabilities(values)
+        expected = np.bincount(part, chances)[part]
+        whether = 2 * float(self.weights @ np.log(observed[self._filled] / expected[self._filled]))
+        return whether, self.statistics(self.loglik(values)[0], 0)["deviance"] - whether
