@@ -23,7 +23,9 @@ def sources(exposures: Exposures, chance: Floats, rates: Floats, curve: Floats, 
         logs = np.log(chance[exposures.alternative] * np.where(np.isfinite(exposures.onset), -np.expm1(-on_day), 1))
         of_variant, contacts = _shares(logs - escaped, exposures.contact)
         whole = np.bincount(copies.history[exposures.contacts], contacts, len(copies.household))
-        of_history, _ = _shares(whole - shared @ rates[len(rates) - shared.shape[1] :], copies.household)
+        # A co-primary chance of 0 is an infinite rate, which a history without co-primaries must not meet.
+        whole = whole - (shared * rates[len(rates) - shared.shape[1] :]).sum(axis=1, where=shared > 0)
+        of_history, _ = _shares(whole, copies.household)
         share = np.nan_to_num(hazard * ill / on_day[terms.variant])
     share *= (of_variant * of_history[exposures.history])[terms.variant]
     outside = terms.source == COMMUNITY
