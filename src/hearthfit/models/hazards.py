@@ -1,26 +1,28 @@
 """The hazards that the onset-hazard and final-size models share.
 
 Source j puts on contact k the hazard household_rate × g(size) × inf_j × sus_k. The community puts on k
-community_rate × com_k, times sus_k if susceptibility acts on all sources.
+community_rate × com_k, times sus_k if susceptibility acts on all sources. Either rate may be one of several, chosen by
+the categories that k is in.
 """
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from hearthfit.arrays import Flags, Floats, classes
 from hearthfit.data.study import Study
-from hearthfit.errors import counted, listing
+from hearthfit.errors import InputError, counted, listing
 from hearthfit.inference.likelihood import Caution
 from hearthfit.models.model import Model
+from hearthfit.parameters.categories import categories, described, qualified
 from hearthfit.parameters.formulas import Design, design
 from hearthfit.parameters.missing import Alternatives, alternatives, require_known
 from hearthfit.parameters.parameter import Derived, Parameter
 from hearthfit.parameters.rates import Factors
-from hearthfit.parameters.size_effects import SizeEffect, household_rate
+from hearthfit.parameters.size_effects import SizeEffect, household_rate, size_factor, varies_smoothly
 
 _MAX_SIZES_LISTED = 12
 
@@ -32,13 +34,22 @@ class HazardModel(Model):
     """A formula, or False to remove that source."""
     susceptibility_acts_on: Literal["all", "household"] = "all"
     size: SizeEffect = "constant"
+    household_rate_by: tuple[str, ...] = ()
+    """Columns or bands(...), with a rate for each combination of their values among the contacts."""
+    community_rate_by: tuple[str, ...] = ()
     missing_strata: tuple[str, ...] = ()
     """Columns within which a missing susceptibility covariate takes its observed distribution."""
 
-    @field_validator("missing_strata", mode="before")
+    @field_validator("household_rate_by", "community_rate_by", "missing_strata", mode="before")
     @classmethod
     def _one_or_several(cls, names: Any) -> Any:
         return (names,) if isinstance(names, str) else names
+
+    @model_validator(mode="after")
+    def _has_community(self) -> Self:
+        if self.community is False and self.community_rate_by:
+            raise InputError("community_rate_by cannot go with community = false.")
+        return self
 
 
 class SourceTraits:
@@ -82,16 +93,25 @@ class Hazards:
         person = self.contacts.person
         housemates = np.bincount(study.household)[study.household] > 1
         self.sizes = np.unique(study.size[at_risk & housemates])
-        self.from_household = household_rate(model.size, study.size[person], self.sizes) * self.susceptibility
+        self._inside = categories(
+            model.household_rate_by, study, "household_rate_by", at_risk & housemates, model.size == "each"
+        )
+        self._outside = categories(model.community_rate_by, study, "community_rate_by", at_risk)
+        inside = self._inside.rates(household_rate(model.size))
+        self._household_rates = inside.parameters
+        self._community_rates: tuple[Parameter, ...] = ()
+        self.from_household = (
+            inside.take(person) * size_factor(model.size, study.size[person], self.sizes) * self.susceptibility
+        )
         self.from_community: Factors | None = None
         if model.community is not False:
             formula = model.community if isinstance(model.community, str) else None
             outside = design(formula, study, "community", "Relative hazard from the community", at_risk)
             require_known(outside, study, at_risk)
             self._designs.append((outside, at_risk))
-            self.from_community = Factors.constant(community_rate, len(person)) * outside.factors(
-                np.nan_to_num(outside.values[person])
-            )
+            baseline = self._outside.rates(community_rate)
+            self._community_rates = baseline.parameters
+            self.from_community = baseline.take(person) * outside.factors(np.nan_to_num(outside.values[person]))
             if model.susceptibility_acts_on == "all":
                 self.from_community *= self.susceptibility
         blocks = (self.from_household, self.infectivity.factors, self.from_community)
@@ -102,27 +122,39 @@ class Hazards:
         label = "Chance that one case infects a given housemate"
         if self.susceptibility.parameters or self.infectivity.factors.parameters:
             label += ", both in the reference group"
-        if self._effect == "constant":
-            return [self._transmission_probability("transmission_probability", label, 3.0)]
-        sizes = self.sizes
-        if self._effect != "each" and len(sizes) > _MAX_SIZES_LISTED:
-            sizes = sizes[np.linspace(0, len(sizes) - 1, _MAX_SIZES_LISTED).round().astype(int)]
+        derived = []
+        for i, (rate, labels) in enumerate(zip(self._household_rates, self._inside.labels, strict=True)):
+            hazard = Factors.constant(rate, 1)
+            if not varies_smoothly(self._effect):
+                derived.append(self._probability("transmission_probability", label, labels, hazard))
+                continue
+            sizes = np.unique(self.study.size[self._inside.member_of == i])
+            if len(sizes) > _MAX_SIZES_LISTED:
+                sizes = sizes[np.linspace(0, len(sizes) - 1, _MAX_SIZES_LISTED).round().astype(int)]
+            for n in sizes:
+                sized = hazard * size_factor(self._effect, np.array([n]), self.sizes)
+                derived.append(self._probability("transmission_probability", label, (*labels, f"size={n:g}"), sized))
+        return derived
+
+    def community_probabilities(self) -> list[Derived]:
+        """For a model whose community rate covers the whole study period."""
+        label = "Chance of infection from the community"
+        if self.from_community and len(self.from_community.parameters) > len(self._community_rates):
+            label += ", in the reference group"
         return [
-            self._transmission_probability(
-                f"transmission_probability[size={n:g}]", f"{label}, in a household of {n:g}", n
-            )
-            for n in sizes
+            self._probability("community_probability", label, labels, Factors.constant(rate, 1))
+            for rate, labels in zip(self._community_rates, self._outside.labels, strict=False)
         ]
 
-    def _transmission_probability(self, name: str, label: str, size: float) -> Derived:
-        exponents = household_rate(self._effect, np.array([size]), self.sizes).over(self.parameters)[0]
+    def _probability(self, name: str, label: str, labels: tuple[str, ...], hazard: Factors) -> Derived:
+        exponents = hazard.over(self.parameters)[0]
         used = [(i, exponents[i], self.parameters[i].lower >= 0) for i in np.flatnonzero(exponents)]
 
         def compute(values: Floats) -> Floats:
             factors = [values[:, i] ** e if positive else np.exp(e * values[:, i]) for i, e, positive in used]
             return -np.expm1(-np.prod(factors, axis=0))
 
-        return Derived(name, label, compute, upper=1.0)
+        return Derived(qualified(name, labels), described(label, labels), compute, upper=1.0)
 
     def cautions(self, free: list[str]) -> list[Caution]:
         if not free:

@@ -1,0 +1,172 @@
+"""The log-likelihood and its gradient with respect to the rates.
+
+Nothing is subtracted, so no digits cancel. Where a product could underflow, the same steps run on logarithms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hearthfit.arrays import Floats, Integers
+from hearthfit.compiled import kernel
+
+LARGEST_RATE = 1e300
+# A node is below 2^people, so above this no term that underflowed can have mattered.
+_SMALLEST_PLAIN = 1e-200
+
+
+class Circuit(NamedTuple):
+    """Each array of `ends` cuts the arrays after it into runs."""
+
+    pressure_ends: Integers
+    """A pressure is a sum of infectivities: each a position among the rates, with a count."""
+    sources: Integers
+    counts: Floats
+    hazards: Integers
+    """For each: the community's rate (or −1 for none), the household's rate, and the pressure that multiplies it."""
+    chance_ends: Integers
+    """A chance is a weighted sum of terms: escaping one hazard and not another. One past the last hazard is none."""
+    terms: Integers
+    term_weights: Floats
+    step_ends: Integers
+    """The program of each shape."""
+    steps: Integers
+    coefficients: Floats
+    nodes: Integers
+    shape: Integers
+    """Of each piece."""
+    input_ends: Integers
+    """The chances that each piece feeds to its program."""
+    inputs: Integers
+    weights: Floats
+
+
+def evaluate(rates: Floats, circuit: Circuit) -> tuple[float, Floats, Floats]:
+    """The log-likelihood, that of each piece, and the gradient."""
+    pressures, hazards = _hazards(rates, *circuit[:4])
+    for logs in (False, True):
+        total, pieces, by_hazard = _sum_over_chains(logs, hazards, *circuit[4:])
+        if total > -np.inf:
+            return total, pieces, _by_rate(rates, *circuit[:4], pressures, by_hazard)
+    return -np.inf, pieces, np.zeros(len(rates))
+
+
+@kernel("UniTuple(f8[::1], 2)(f8[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1])")
+def _hazards(rates: Floats, ends: Integers, sources: Integers, counts: Floats, parts: Integers) -> tuple:
+    pressures, hazards = np.zeros(len(ends) - 1), np.empty(len(parts))
+    for p in range(len(pressures)):
+        for e in range(ends[p], ends[p + 1]):
+            pressures[p] += counts[e] * rates[sources[e]]
+    for h in range(len(parts)):
+        outside = rates[parts[h, 0]] if parts[h, 0] >= 0 else 0.0
+        hazards[h] = min(outside + rates[parts[h, 1]] * pressures[parts[h, 2]], LARGEST_RATE)
+    return pressures, hazards
+
+
+@kernel("f8[::1](f8[::1], i8[::1], i8[::1], f8[::1], i8[:, ::1], f8[::1], f8[::1])")
+def _by_rate(
+    rates: Floats,
+    ends: Integers,
+    sources: Integers,
+    counts: Floats,
+    parts: Integers,
+    pressures: Floats,
+    by_hazard: Floats,
+) -> Floats:
+    by_rate, by_pressure = np.zeros(len(rates)), np.zeros(len(pressures))
+    for h in range(len(parts)):
+        if parts[h, 0] >= 0:
+            by_rate[parts[h, 0]] += by_hazard[h]
+        by_rate[parts[h, 1]] += by_hazard[h] * pressures[parts[h, 2]]
+        by_pressure[parts[h, 2]] += by_hazard[h] * rates[parts[h, 1]]
+    for p in range(len(pressures)):
+        for e in range(ends[p], ends[p + 1]):
+            by_rate[sources[e]] += counts[e] * by_pressure[p]
+    return by_rate
+
+
+@kernel("f8(b1, f8, f8, f8, f8)")
+def _add(logs: bool, total: float, coefficient: float, first: float, second: float) -> float:
+    """total + coefficient × first × second."""
+    if logs:
+        return np.logaddexp(total, np.log(coefficient) + first + second)
+    return total + coefficient * first * second
+
+
+@kernel("f8(b1, f8, f8, f8, f8)")
+def _share(logs: bool, total: float, coefficient: float, first: float, second: float) -> float:
+    """coefficient × first × second, as a plain share of a total that is not zero."""
+    return coefficient * np.exp(first + second - total) if logs else coefficient * first * second / total
+
+
+@kernel(
+    "Tuple((f8, f8[::1], f8[::1]))(b1, f8[::1], i8[::1], i8[:, ::1], f8[::1], i8[::1], i8[:, ::1], f8[::1], "
+    "i8[::1], i8[::1], i8[::1], i8[::1], f8[::1])"
+)
+def _sum_over_chains(
+    logs: bool,
+    hazards: Floats,
+    chance_ends: Integers,
+    terms: Integers,
+    term_weights: Floats,
+    step_ends: Integers,
+    steps: Integers,
+    coefficients: Floats,
+    nodes: Integers,
+    shape: Integers,
+    input_ends: Integers,
+    inputs: Integers,
+    weights: Floats,
+) -> tuple:
+    """Without `logs`, the total is −inf if a piece is too small to be sure of.
+
+    A `flow` is the derivative of the total with respect to the log of a number: the share of the chance that
+    passes through it.
+    """
+    zero, one = (-np.inf, 0.0) if logs else (0.0, 1.0)
+    escapes, catches, odds = np.full(len(hazards) + 1, one), np.full(len(hazards) + 1, one), np.zeros(len(hazards) + 1)
+    for h, hazard in enumerate(hazards):
+        if hazard < 0.01:
+            caught = -np.expm1(-hazard)
+            escaped = 1 - caught
+        else:
+            escaped = np.exp(-hazard)
+            caught = 1 - escaped
+        escapes[h], catches[h] = (-hazard, np.log(caught)) if logs else (escaped, caught)
+        odds[h] = escaped / max(caught, 1 / LARGEST_RATE)
+    chances, chance_flow = np.full(len(chance_ends) - 1, zero), np.zeros(len(chance_ends) - 1)
+    for c in range(len(chances)):
+        for t in range(chance_ends[c], chance_ends[c + 1]):
+            chances[c] = _add(logs, chances[c], term_weights[t], escapes[terms[t, 0]], catches[terms[t, 1]])
+
+    total, pieces, by_hazard = 0.0, np.empty(len(shape)), np.zeros(len(hazards) + 1)
+    value, flow = np.full(nodes.max(), one), np.zeros(nodes.max())
+    for p, s in enumerate(shape):
+        first, count, last = input_ends[p], input_ends[p + 1] - input_ends[p], nodes[s] - 1
+        for n in range(1, last + 1):
+            value[n], flow[n] = chances[inputs[first + n - 1]] if n <= count else zero, 0.0
+        for e in range(step_ends[s], step_ends[s + 1]):
+            n = steps[e, 0]
+            value[n] = _add(logs, value[n], coefficients[e], value[steps[e, 1]], value[steps[e, 2]])
+        if not logs and not value[last] > _SMALLEST_PLAIN:
+            return -np.inf, pieces, by_hazard
+        pieces[p] = value[last] if logs else np.log(value[last])
+        total += weights[p] * pieces[p]
+        flow[last] = weights[p]
+        for e in range(step_ends[s + 1] - 1, step_ends[s] - 1, -1):
+            n, a, b = steps[e, 0], steps[e, 1], steps[e, 2]
+            if value[n] > zero:
+                share = flow[n] * _share(logs, value[n], coefficients[e], value[a], value[b])
+                flow[a] += share
+                flow[b] += share
+        for n in range(count):
+            chance_flow[inputs[first + n]] += flow[n + 1]
+
+    for c in range(len(chances)):
+        if chances[c] > zero:
+            for t in range(chance_ends[c], chance_ends[c + 1]):
+                a, b = terms[t, 0], terms[t, 1]
+                share = chance_flow[c] * _share(logs, chances[c], term_weights[t], escapes[a], catches[b])
+                by_hazard[a] -= share
+                by_hazard[b] += share * odds[b]
+    return total, pieces, by_hazard

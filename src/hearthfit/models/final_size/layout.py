@@ -1,0 +1,169 @@
+"""From a study to the kernel's arrays, with everything that repeats merged."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hearthfit.arrays import Floats, Integers, classes, matches, ranks_within
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError, listing
+from hearthfit.models.final_size.kernel import Circuit
+from hearthfit.models.final_size.members import NO_RATE, Members, alike_runs
+from hearthfit.models.final_size.recursion import ESCAPED, MAX_STEPS, NONE, UNKNOWN, Alike, Program, program, size_of
+
+
+class _Rows(NamedTuple):
+    """Classes of alike people, in order of piece."""
+
+    piece: Integers
+    status: Integers
+    source: Integers
+    people: Integers
+    contact: Integers
+
+    def take(self, rows: Integers) -> "_Rows":
+        return _Rows(*(column[rows] for column in self))
+
+
+def _ends(lengths: Integers | list[int]) -> Integers:
+    return np.append(0, np.cumsum(lengths)).astype(np.int64)
+
+
+class Layout:
+    """A household's chance is a product of pieces, each of which is worked out once however often it occurs.
+
+    Where every status is known, those who escaped are pieces of their own. Otherwise the household is one piece.
+    """
+
+    def __init__(self, study: Study, members: Members) -> None:
+        self._study, self._members = study, members
+        rows, self.household, fixed = self._pieces()
+        seeds = self._seeds(fixed)
+        example, self.piece = classes(alike_runs(rows.piece, *rows[1:])[1], alike_runs(*seeds)[1])
+        """`household` and `piece` have an entry for each occurrence of a piece."""
+        piece, at = matches(example, rows.piece)
+        rows = rows.take(at)._replace(piece=piece)
+        seeded, at = matches(example, seeds[0])
+        self._seeded, self._seed_source, self._seed_count = seeded, seeds[1][at], seeds[2][at]
+        self.circuit = self._circuit(rows, np.bincount(self.piece, study.weight[study.first_member][self.household]))
+
+    def _pieces(self) -> tuple[_Rows, Integers, Integers]:
+        """The rows; each piece's household; and whether all its household's cases are given, not explained."""
+        study, members = self._study, self._members
+        people = np.flatnonzero(~study.primary)
+        household, contact = study.household[people], members.contact[people]
+        status = np.nan_to_num(study.infected[people], nan=UNKNOWN).astype(np.int64)
+        source = np.where(status == ESCAPED, NONE, members.source[people])
+        apart = (status == ESCAPED) & ~np.isin(household, household[status == UNKNOWN])
+        first, piece = classes(household, np.where(apart, people, NONE))
+        example, alike = classes(piece, source, status, contact)
+        rows = _Rows(piece, status, source, np.bincount(alike)[alike], contact).take(example)
+        # Ordering by the count first gives fewer shapes.
+        order = np.lexsort((rows.people, rows.status, rows.source, rows.piece))
+        return rows.take(order), household[first], apart[first]
+
+    def _seeds(self, apart: Integers) -> tuple[Integers, Integers, Integers]:
+        """For each piece, how many sources of each infectivity act on it from the start. Each has a row of NONE too."""
+        study, parts = self._study, [(np.arange(len(apart)), np.full(len(apart), NONE), np.zeros(len(apart), int))]
+        for pieces, given in ((np.flatnonzero(~apart), study.primary), (np.flatnonzero(apart), study.infected == 1)):
+            household, source = study.household[given], self._members.source[given]
+            example, alike = classes(household, source)
+            piece, at = matches(self.household[pieces], household[example])
+            parts.append((pieces[piece], source[example][at], np.bincount(alike)[at]))
+        piece, source, count = (np.concatenate(part) for part in zip(*parts, strict=True))
+        order = np.argsort(piece, kind="stable")
+        return piece[order], source[order], count[order]
+
+    def _circuit(self, rows: _Rows, weights: Floats) -> Circuit:
+        firsts = np.flatnonzero(np.diff(rows.piece, prepend=-1))
+        new_source = ((np.diff(rows.source, prepend=NONE) != 0) | (np.diff(rows.piece, prepend=-1) != 0)) & (
+            rows.source != NONE
+        )
+        earlier = np.cumsum(new_source) - new_source
+        local = np.where(rows.source == NONE, NONE, np.cumsum(new_source) - 1 - earlier[firsts][rows.piece])
+        example, shape_of = alike_runs(rows.piece, rows.status, rows.people, local)
+        described, ends = np.column_stack([rows.status, rows.people, local]), np.append(firsts, len(local))
+        shapes = [tuple(Alike(*row) for row in described[ends[p] : ends[p + 1]].tolist()) for p in example]
+        self._refuse(np.array([size_of(shape) > MAX_STEPS for shape in shapes])[shape_of])
+        programs = [program(shape) for shape in shapes]
+
+        # Every piece gets its own copy of its program's pressures and chances, and then equal ones are merged.
+        piece, own, first_pressure = self._copies([p.pressures for p in programs], shape_of)
+        pressure, outside, sums = self._pressures(programs, piece, own, rows.source[new_source], earlier[firsts])
+        piece, own, first_chance = self._copies([p.chances for p in programs], shape_of)
+        alike, *acting = np.concatenate([p.chances for p in programs])[own].T
+        contact = rows.contact[firsts[piece] + alike]
+        escaped, infecting = (np.where(own == NONE, NONE, pressure[first_pressure[piece] + own]) for own in acting)
+        example, chance = classes(contact, escaped, infecting)
+        return Circuit(
+            *sums,
+            *self._chances(contact[example], escaped[example], infecting[example], outside),
+            _ends([len(p.steps) for p in programs]),
+            np.concatenate([p.steps for p in programs]),
+            np.concatenate([p.coefficients for p in programs]),
+            np.array([p.nodes for p in programs]),
+            shape_of,
+            first_chance,
+            chance,
+            weights,
+        )
+
+    @staticmethod
+    def _copies(tables: list[Integers], shape_of: Integers) -> tuple[Integers, Integers, Integers]:
+        """For each piece and each row of its program's table: the piece, and the row in the tables end to end."""
+        lengths = np.array([len(table) for table in tables])
+        piece = np.repeat(np.arange(len(shape_of)), lengths[shape_of])
+        return piece, _ends(lengths)[shape_of][piece] + ranks_within(lengths[shape_of]), _ends(lengths[shape_of])
+
+    def _pressures(
+        self, programs: list[Program], piece: Integers, own: Integers, sources: Integers, first_source: Integers
+    ) -> tuple[Integers, Integers, tuple[Integers, Integers, Floats]]:
+        """Each copy's distinct pressure; whether that includes the community; and its infectivities with counts."""
+        width = max(p.pressures.shape[1] for p in programs)
+        table = np.concatenate([np.pad(p.pressures, ((0, 0), (0, width - p.pressures.shape[1]))) for p in programs])
+        row, column = np.nonzero(table[:, 1:])
+        copy, at = matches(own, row)
+        parts = [(copy, sources[first_source[piece[copy]] + column[at]], table[row[at], column[at] + 1])]
+        outside = np.flatnonzero(table[own, 0])
+        copy, at = matches(piece[outside], self._seeded)
+        parts.append((outside[copy], self._seed_source[at], self._seed_count[at]))
+        copy, source, count = (np.concatenate(part) for part in zip(*parts, strict=True))
+        first, same = classes(copy, source)
+        copy, source, count = copy[first], source[first], np.bincount(same, count)
+        example, pressure = alike_runs(copy, source, count)
+        distinct, at = matches(example, copy)
+        real = source[at] != NONE
+        sums = _ends(np.bincount(distinct[real], minlength=len(example))), source[at][real], count[at][real]
+        return pressure, table[own[example], 0], sums
+
+    def _chances(
+        self, contact: Integers, escaped: Integers, infecting: Integers, outside: Integers
+    ) -> tuple[Integers, Integers, Integers, Floats]:
+        """The distinct hazards, and each chance as a sum over its contact's options."""
+        members = self._members
+        chance, option = matches(contact, members.option_class)
+        pressure = np.column_stack([escaped[chance], infecting[chance]])
+        term, side = np.nonzero(pressure != NONE)
+        row, acting = members.option_row[option[term]], pressure[term, side]
+        hazards = np.column_stack(
+            [np.where(outside[acting], members.from_community[row], NO_RATE), members.from_household[row], acting]
+        )
+        example, hazard = classes(hazards)
+        terms = np.full(pressure.shape, len(example))
+        terms[term, side] = hazard
+        return hazards[example], _ends(np.bincount(chance)), terms, members.option_chance[option]
+
+    def _refuse(self, too_large: np.ndarray) -> None:
+        study = self._study
+        firsts = study.first_member[self.household[too_large[self.piece]]]
+        if len(firsts):
+            names = [
+                f"household {study.household_id.show(study.household_id.values[i])} (row {study.row[i]})"
+                for i in firsts
+            ]
+            raise InputError(
+                f"{study.file}: too many different people are infected or of unknown status in {listing(names)} to "
+                f"sum over every chain of transmission. The limit is {MAX_STEPS:,} steps for a household: 14 such "
+                "people if all differ in susceptibility, 11 if in infectivity too, and 227 if all are alike. "
+                "Group a covariate with bands(), use fewer covariates, or leave those households out with `keep`."
+            )

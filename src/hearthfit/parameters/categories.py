@@ -1,0 +1,82 @@
+"""People sorted into combinations of categories, such as subtype and size band, each with a rate of its own."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Integers, classes
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError
+from hearthfit.parameters.formulas import MAX_TERMS, Variable, design
+from hearthfit.parameters.parameter import Parameter
+from hearthfit.parameters.rates import Factors
+
+
+@dataclass(frozen=True, eq=False)
+class Categories:
+    variables: tuple[Variable, ...]
+    labels: tuple[tuple[str, ...], ...]
+    """For each combination that occurs, a label such as 'subtype=H1N1' from each variable."""
+    member_of: Integers
+    """Each person's combination; −1 for those to whom none applies."""
+
+    def rates(self, rate: Parameter) -> Factors:
+        """A copy of the rate for each combination, with a row for each person."""
+        if not self.variables:
+            return Factors.constant(rate, len(self.member_of))
+        copies = tuple(
+            replace(rate, name=qualified(rate.name, labels), label=described(rate.label, labels))
+            for labels in self.labels
+        )
+        return Factors(copies, (self.member_of[:, None] == np.arange(len(copies))).astype(float))
+
+
+def qualified(name: str, labels: Sequence[str]) -> str:
+    return f"{name}[{':'.join(labels)}]" if labels else name
+
+
+def described(meaning: str, labels: Sequence[str]) -> str:
+    return meaning + "".join(
+        f", in a household of {label[5:]}" if re.fullmatch(r"size=\d+", label) else f", with {label}"
+        for label in labels
+    )
+
+
+def categories(names: Sequence[str], study: Study, key: str, applies: Flags, each_size: bool = False) -> Categories:
+    """Each name is a column, an expression or bands(...). `key` is the option that gave them."""
+    variables = [_variable(name, study, key, applies) for name in dict.fromkeys(names)]
+    if each_size:
+        sizes, codes = np.unique(study.size, return_inverse=True)
+        variables.append(Variable("size", codes.astype(float), tuple(f"size={n:g}" for n in sizes)))
+    if not variables:
+        return Categories((), ((),), np.where(applies, 0, -1))
+    values = np.column_stack([variable.values[applies] for variable in variables])
+    member_of = np.full(len(study), -1)
+    example, member_of[applies] = classes(values)
+    if len(example) > MAX_TERMS:
+        raise InputError(f"{key} has {len(example):,} combinations, and {MAX_TERMS} is the most. Use fewer.")
+    labels = tuple(
+        tuple((variable.labels or ())[int(code)] for variable, code in zip(variables, row, strict=True))
+        for row in values[example]
+    )
+    return Categories(tuple(variables), labels, member_of)
+
+
+def _variable(name: str, study: Study, key: str, applies: Flags) -> Variable:
+    if name.lstrip().startswith("~"):
+        raise InputError(f"{key} takes a list of columns, such as ['subtype', 'bands(size, 4)'], and not a formula.")
+    term = f"`{name}`" if name in study.columns and not name.isidentifier() else name
+    if not re.match(r"\s*(bands|factor)\(", term):
+        term = f"factor({term})"
+    variables = design(term, study, key, "", applies).variables
+    if len(variables) != 1 or variables[0].labels is None:
+        raise InputError(f"{key}: '{name}' is not one column. Give each its own entry in a list.")
+    lacking = np.flatnonzero(applies & np.isnan(variables[0].values))
+    if len(lacking):
+        raise InputError(
+            f"{study.file}: {key} needs {variables[0].name}, missing for {study.who(lacking)}. "
+            "Fill it in, or drop those whole households with `keep`."
+        )
+    return variables[0]
