@@ -1,7 +1,6 @@
 """A Bayesian fit: the posterior, its summaries, and the checks of the sampler."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from hearthfit.inference.derived_limits import Quantity
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import FitOptions, Result
 from hearthfit.inference.likelihood import Caution
+from hearthfit.inference.posterior import Posterior
 from hearthfit.inference.space import Space
-from hearthfit.parameters.priors import FAMILIES
-from hearthfit.parameters.transforms import add_prior, place
 
 # The thresholds of Vehtari et al. (2021).
 MAX_RHAT = 1.01
@@ -23,28 +21,12 @@ MAX_DIVERGENT_SHARE = 0.001
 _CAREFUL_THINNING = 3
 
 
-def log_posterior(space: Space) -> Callable[[Floats], tuple[float, Floats]]:
-    """The density of a point, up to a constant, and its gradient."""
-    priors = np.array(
-        [[list(FAMILIES).index(p.prior.family), p.prior.a, p.prior.b] for p in space.parameters], dtype=float
-    )
-    free, lower, upper, loglik = space.free, space.lower, space.upper, space.likelihood.loglik
-    values, slopes = space.start_values.copy(), np.empty(len(space))
-
-    def density(point: Floats) -> tuple[float, Floats]:
-        place(point, free, lower, upper, values, slopes)
-        total, by_value = loglik(values)
-        gradient = by_value[free] * slopes
-        return total + add_prior(point, free, lower, upper, priors, values, slopes, gradient), gradient
-
-    return density
-
-
 def fit_bayes(space: Space, options: FitOptions, seed: int, progress: bool = True) -> Result:
-    chains = _sample(space, options, seed, progress, careful=False)
+    posterior = Posterior(space)
+    chains = _sample(posterior, options, seed, progress, careful=False)
     diagnostics, cautions = _diagnose(chains)
     if any(caution.serious for caution in cautions):
-        chains = _sample(space, options, seed, progress, careful=True)
+        chains = _sample(posterior, options, seed, progress, careful=True)
         diagnostics, cautions = _diagnose(chains)
     likelihood = space.likelihood
     values = space.values(chains.points).reshape(-1, len(likelihood.parameters))
@@ -72,17 +54,17 @@ def fit_bayes(space: Space, options: FitOptions, seed: int, progress: bool = Tru
     )
 
 
-def _sample(space: Space, options: FitOptions, seed: int, progress: bool, careful: bool) -> nuts.Chains:
-    density, thinning = log_posterior(space), _CAREFUL_THINNING if careful else 1
+def _sample(posterior: Posterior, options: FitOptions, seed: int, progress: bool, careful: bool) -> nuts.Chains:
+    space, thinning = posterior.space, _CAREFUL_THINNING if careful else 1
 
     def initial(seed: int) -> Floats:
         # This runs on the sampler's own thread, where a step too far may overflow and is then rejected.
         np.seterr(all="ignore")
-        return space.start + np.random.default_rng(seed).uniform(-1, 1, len(space)) * space.step
+        return posterior.whiten(space.start + np.random.default_rng(seed).uniform(-1, 1, len(space)) * space.step)
 
     with np.errstate(all="ignore"):
-        points, statistics = nuts.sample(
-            density,
+        whitened, statistics = nuts.sample(
+            posterior.density,
             initial,
             chains=options.chains,
             draws=options.draws * thinning,
@@ -93,7 +75,7 @@ def _sample(space: Space, options: FitOptions, seed: int, progress: bool, carefu
         )
     kept = {name: values[:, ::thinning] for name, values in statistics.items()}
     kept["diverging"] = statistics["diverging"].reshape(options.chains, -1, thinning).max(axis=2)
-    return nuts.Chains(points[:, ::thinning], kept)
+    return nuts.Chains(posterior.points(whitened[:, ::thinning]), kept)
 
 
 def _diagnose(chains: nuts.Chains) -> tuple[dict[str, float | bool], list[Caution]]:

@@ -13,6 +13,7 @@ from pydantic import field_validator
 from threadpoolctl import ThreadpoolController
 
 from hearthfit.errors import HearthfitWarning, InputError
+from hearthfit.inference import posterior  # noqa: F401  Its kernel compiles with the others, on the first run.
 from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import Caution, Likelihood
 from hearthfit.inference.ml import fit_ml

@@ -8,9 +8,6 @@ from numpy.typing import ArrayLike
 
 from hearthfit.arrays import Floats, Integers
 from hearthfit.compiled import kernel
-from hearthfit.parameters.priors import FAMILIES
-
-_NORMAL, _LOGNORMAL, _GAMMA, _BETA = map(list(FAMILIES).index, ("normal", "lognormal", "gamma", "beta"))
 
 
 def unconstrain(values: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Floats:
@@ -38,39 +35,3 @@ def place(point: Floats, free: Integers, lower: Floats, upper: Floats, values: F
         else:
             above = (upper[i] - lower[i]) / (1 + np.exp(-z))
             values[free[i]], slopes[i] = lower[i] + above, above / (1 + np.exp(z))
-
-
-@kernel("f8(f8[::1], i8[::1], f8[::1], f8[::1], f8[:, ::1], f8[::1], f8[::1], f8[::1])")
-def add_prior(
-    point: Floats,
-    free: Integers,
-    lower: Floats,
-    upper: Floats,
-    priors: Floats,
-    values: Floats,
-    slopes: Floats,
-    gradient: Floats,
-) -> float:
-    """The log prior density of `point`, up to a constant. Adds its gradient to `gradient`.
-
-    A row of `priors` holds the family's position in FAMILIES and its two numbers.
-    """
-    total = 0.0
-    for i, z in enumerate(point):
-        family, a, b = priors[i]
-        x = values[free[i]]
-        density = slope = 0.0
-        if family == _NORMAL:
-            density, slope = -0.5 * ((x - a) / b) ** 2, (a - x) / b**2
-        elif family == _LOGNORMAL:
-            gap = (np.log(x) - a) / b
-            density, slope = -0.5 * gap**2 - np.log(x), -(1 + gap / b) / x
-        elif family == _GAMMA:
-            density, slope = (a - 1) * np.log(x) - b * x, (a - 1) / x - b
-        elif family == _BETA:
-            density, slope = (a - 1) * np.log(x) + (b - 1) * np.log1p(-x), (a - 1) / x - (b - 1) / (1 - x)
-        total += density + np.log(slopes[i])
-        gradient[i] += slope * slopes[i]
-        if lower[i] > -np.inf:
-            gradient[i] += 1.0 if upper[i] == np.inf else -np.tanh(z / 2)
-    return total

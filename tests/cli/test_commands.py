@@ -1,0 +1,135 @@
+import csv
+import errno
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import hearthfit as hf
+
+PEOPLE = hf.datasets.about("washington_households").folder / "people.csv"
+DATA = f"[data]\nfile = '{PEOPLE.as_posix()}'\nfollow_up = 10\n"
+MODEL = "[models.main]\ntype = 'onset-hazard'\nserial_interval = [0.2, 0.3, 0.25, 0.15, 0.1]\n"
+
+
+@pytest.fixture
+def run(command, tmp_path):
+    def go(text):
+        (tmp_path / "a.toml").write_text(text)
+        return command("run", tmp_path / "a.toml", "--out", tmp_path / "out", "--no-report")
+
+    return go
+
+
+def results(folder):
+    return json.loads((folder / "results.json").read_text("utf-8"), parse_constant=pytest.fail)
+
+
+def test_the_demo_writes_its_files(command, tmp_path):
+    status, out, _ = command("demo", "--out", tmp_path)
+    assert status == 0 and "transmission_probability" in out
+    assert {"results.json", "estimates.csv", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+    found = results(tmp_path)
+    assert (found["format"], found["data"]["households"], found["data"]["people"]) == (1, 41, 178)
+    assert [len(source["sha256"]) for source in found["inputs"]] == [64, 64]
+
+
+def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
+    status, _, err = command("fit", PEOPLE, "--follow-up", 10, "--derive", "child = age < 18", "--susceptibility", "~ child", "--out", tmp_path / "a", "--no-report")
+    assert status == 0 and "Using the onset-hazard model" in err
+    assert command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")[0] == 0
+    first, second = (results(tmp_path / name)["models"]["main"]["estimates"] for name in "ab")
+    assert first == second and first["household_rate"]["upper"] is None
+
+
+def test_fit_keeps_an_analysis_that_was_edited(command, tmp_path):
+    arguments = ("fit", PEOPLE, "--follow-up", 10, "--out", tmp_path, "--no-report")
+    assert command(*arguments)[0] == command(*arguments)[0] == 0
+    edited = (tmp_path / "analysis.toml").read_text() + "# mine\n"
+    (tmp_path / "analysis.toml").write_text(edited)
+    assert command(*arguments)[0] == 2
+    assert (tmp_path / "analysis.toml").read_text() == edited
+
+
+@pytest.mark.parametrize(
+    ("text", "nearest"),
+    [
+        ("sead = 1\n" + DATA + MODEL, "seed"),
+        (DATA + MODEL.replace("models", "model"), "models"),
+        (DATA + "housold = 'household'\n" + MODEL, "household"),
+        (DATA + "knd = 'people'\n" + MODEL, "kind"),
+        (DATA + "onset = 'onsett'\n" + MODEL, "onset"),
+        (DATA + "design = 'cohrt'\n" + MODEL, "cohort"),
+        (DATA + MODEL.replace("onset-hazard", "onset_hazzard"), "onset-hazard"),
+        (DATA + MODEL + "methd = 'bayes'\n", "method"),
+        (DATA + MODEL + "method = 'bayse'\n", "bayes"),
+        (DATA + MODEL + "infectivity = '~ sx'\n", "sex"),
+        (DATA + MODEL + "fixed = { comunity_rate = 0.1 }\n", "community_rate"),
+    ],
+)
+def test_a_misspelling_gets_the_nearest_name(run, text, nearest):
+    status, _, err = run(text)
+    assert status == 2 and f"Did you mean '{nearest}'" in err
+
+
+def test_a_misspelt_flag_gets_the_nearest_one(command):
+    status, _, err = command("fit", PEOPLE, "--folow-up", 10)
+    assert status == 2 and "--follow-up" in err
+
+
+def test_an_untrusted_fit_is_written_and_exits_with_3(run, tmp_path):
+    status, _, err = run(DATA + "derive = { a = 'age < 18', b = 'age < 18' }\n" + MODEL + "susceptibility = '~ a + b'\n")
+    assert status == 3 and "cannot be trusted" in err
+    assert results(tmp_path / "out")["models"]["main"]["trusted"] is False
+
+
+def test_one_failing_model_does_not_lose_the_others(run, tmp_path):
+    status, _, err = run(DATA + MODEL.replace("main", "bad") + "community = false\n" + MODEL)
+    found = results(tmp_path / "out")
+    assert status == 2 and "[models.bad]" in err
+    assert list(found["models"]) == ["main"] and "nothing in this model" in found["failures"]["models.bad"]
+
+
+def test_draws_open_in_arviz(run, tmp_path):
+    assert run("seed = 1\n" + DATA + MODEL + "method = 'bayes'\n")[0] == 0
+    import arviz
+
+    median = float(arviz.from_netcdf(tmp_path / "out/draws-main.nc").posterior["household_rate"].median())
+    assert median == pytest.approx(results(tmp_path / "out")["models"]["main"]["estimates"]["household_rate"]["estimate"])
+
+
+def test_labels_stay_text(run, tmp_path):
+    _, out, _ = run(DATA + MODEL.replace("main", '"=1+1 [red]\\u001b[2J"'))
+    assert "=1+1 [red]?[2J" in out
+    with (tmp_path / "out/estimates.csv").open(encoding="utf-8-sig") as file:
+        assert next(csv.DictReader(file))["model"].startswith("'=1+1")
+
+
+@pytest.mark.parametrize("mishap", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_full_disk_or_an_interrupt_leaves_earlier_results(run, tmp_path, monkeypatch, mishap):
+    run(DATA + MODEL)
+    before = {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+    written = []
+
+    def fail_on_the_second_file(_):
+        written.append(1)
+        if len(written) > 1:
+            raise mishap
+
+    monkeypatch.setattr(os, "fsync", fail_on_the_second_file)
+    assert run(DATA + MODEL + "size = 'power'\n")[0] in (2, 130)
+    assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+
+
+def test_input_is_never_overwritten(command, tmp_path):
+    (tmp_path / "estimates.csv").write_bytes(PEOPLE.read_bytes())
+    status, _, err = command("fit", tmp_path / "estimates.csv", "--follow-up", 10, "--out", tmp_path, "--no-report")
+    assert status == 2 and "is an input" in err
+    assert (tmp_path / "estimates.csv").read_bytes() == PEOPLE.read_bytes()
+
+
+def test_help_imports_no_numerical_library():
+    code = "import sys, hearthfit.cli.main; print(*{'numpy', 'pandas', 'numba', 'pydantic'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""

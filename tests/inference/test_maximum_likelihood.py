@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from scipy import optimize
+
+import hearthfit as hf
+from hearthfit.inference.draws import parameter_draws
+from hearthfit.inference.profile import DROP
+from tests.oracles.onset_hazard import line_list
+
+KNOWN = [0.2, 0.3, 0.25, 0.15, 0.1]
+
+
+@pytest.fixture(scope="module")
+def washington():
+    return hf.datasets.load("washington_households")
+
+
+def test_the_likelihood_has_fallen_by_the_right_amount_at_each_limit():
+    study = hf.read_people(line_list(2, 60))
+    model = hf.OnsetHazard(susceptibility="~ child + titre", size="power")
+    fit = model.fit(study)
+    for parameter in fit._likelihood.parameters:
+        for limit in fit.estimates.loc[parameter.name, ["lower", "upper"]]:
+            if parameter.lower < limit < parameter.upper:
+                held = model.replace(fixed={parameter.name: limit}).fit(study, intervals="none")
+                assert fit.loglik - held.loglik == pytest.approx(DROP, abs=0.005), parameter.name
+
+
+def test_a_rate_at_zero_is_reported_so_and_comes_back_in_the_other_profiles(washington):
+    model = hf.OnsetHazard(serial_interval=[0.1] * 10)
+    fit = model.fit(washington)
+    community, household = fit.estimates.loc["community_rate"], fit.estimates.loc["household_rate"]
+    loglik = fit._likelihood.loglik
+
+    def profile(rate):
+        return -optimize.minimize_scalar(lambda c: -loglik(np.array([rate, c]))[0], bounds=(0, 0.1), options={"xatol": 1e-10}).fun
+
+    assert 0 <= community["estimate"] < community["upper"] < 0.02
+    assert profile(household["upper"]) == pytest.approx(fit.loglik - DROP, abs=0.003)
+    assert household["lower"] == 0 and profile(0.0) > fit.loglik - DROP
+
+
+def test_limits_that_do_not_exist_are_infinite_and_said(washington):
+    with pytest.warns(hf.HearthfitWarning) as caught:
+        estimates = hf.OnsetHazard().fit(washington).estimates
+    assert estimates.loc["community_rate", ["estimate", "note"]].tolist() == [0, "at its lower bound"]
+    assert estimates.loc["household_rate", ["upper", "note"]].tolist() == [np.inf, "no upper limit"]
+    assert estimates.loc["transmission_probability", "upper"] == 1
+    assert any("without a limit" in str(warning.message) for warning in caught)
+
+
+def test_a_derived_limit_is_the_profile_limit_of_the_same_model_written_another_way():
+    study = hf.read_people(line_list(2, 60))
+    derived = hf.OnsetHazard(size="power", serial_interval=KNOWN).fit(study).estimates
+    direct = hf.OnsetHazard(infectivity="~ I(log(size / 4))", serial_interval=KNOWN).fit(study).estimates
+    columns = ["estimate", "lower", "upper"]
+    np.testing.assert_allclose(
+        derived.loc["transmission_probability[size=4]", columns].astype(float),
+        1 - np.exp(-direct.loc["household_rate", columns].astype(float)),
+        rtol=1e-3,
+    )
+
+
+def test_delta_limits_approach_the_profile_limits_in_a_large_study():
+    frame = line_list(2, 60)
+    study, model = hf.read_people(frame.assign(weight=1000)), hf.OnsetHazard(susceptibility="~ child")
+    profile, delta = (model.fit(study, intervals=kind).estimates for kind in ("profile", "delta"))
+    assert set(delta["interval"]) == {"delta"}
+    width = profile["upper"] - profile["lower"]
+    for limit in ("lower", "upper"):
+        assert ((profile[limit] - delta[limit]).abs() < 0.05 * width).all()
+
+
+def test_a_covariates_unit_changes_nothing_else():
+    frame, model = line_list(2, 60), hf.OnsetHazard(susceptibility="~ titre", serial_interval=KNOWN)
+    small, large = (model.fit(hf.read_people(frame.assign(titre=frame["titre"] * k))).estimates for k in (1, 5000))
+    columns = ["estimate", "lower", "upper"]
+    large.loc["susceptibility[titre]", columns] **= 5000
+    np.testing.assert_allclose(small[columns], large[columns], rtol=1e-3)
+
+
+def test_draws_from_a_maximum_likelihood_fit_meet_its_limits(washington):
+    fit = hf.OnsetHazard(serial_interval=KNOWN).fit(washington)
+    draws = parameter_draws(fit, 200_000, np.random.default_rng(0))
+    expected = fit.estimates[["lower", "estimate", "upper"]].to_numpy()[:2]
+    np.testing.assert_allclose(np.quantile(draws, [0.025, 0.5, 0.975], axis=0).T, expected, rtol=0.03, atol=5e-4)
+    with pytest.raises(hf.InputError, match="no finite interval"):
+        parameter_draws(hf.OnsetHazard().fit(washington), 10, np.random.default_rng(0))
+
+
+def test_models_and_fits_cannot_be_changed(washington):
+    model = hf.OnsetHazard(serial_interval=KNOWN, fixed={"community_rate": 0.001})
+    fit = model.fit(washington)
+    table = fit.estimates
+    table.loc["household_rate", "estimate"] = 9
+    assert fit.estimates.loc["household_rate", "estimate"] < 1
+    with pytest.raises(TypeError):
+        model.fixed["community_rate"] = 1
+    with pytest.raises(ValueError, match="frozen"):
+        model.size = "power"
+    with pytest.raises(ValueError, match="read-only"):
+        washington.onset[0] = 1
