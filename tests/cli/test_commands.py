@@ -37,7 +37,19 @@ def test_the_demo_writes_its_files(command, tmp_path):
 
 
 def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
-    status, _, err = command("fit", PEOPLE, "--follow-up", 10, "--derive", "child = age < 18", "--susceptibility", "~ child", "--out", tmp_path / "a", "--no-report")
+    status, _, err = command(
+        "fit",
+        PEOPLE,
+        "--follow-up",
+        10,
+        "--derive",
+        "child = age < 18",
+        "--susceptibility",
+        "~ child",
+        "--out",
+        tmp_path / "a",
+        "--no-report",
+    )
     assert status == 0 and "Using the onset-hazard model" in err
     assert command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")[0] == 0
     first, second = (results(tmp_path / name)["models"]["main"]["estimates"] for name in "ab")
@@ -80,7 +92,9 @@ def test_a_misspelt_flag_gets_the_nearest_one(command):
 
 
 def test_an_untrusted_fit_is_written_and_exits_with_3(run, tmp_path):
-    status, _, err = run(DATA + "derive = { a = 'age < 18', b = 'age < 18' }\n" + MODEL + "susceptibility = '~ a + b'\n")
+    status, _, err = run(
+        DATA + "derive = { a = 'age < 18', b = 'age < 18' }\n" + MODEL + "susceptibility = '~ a + b'\n"
+    )
     assert status == 3 and "cannot be trusted" in err
     assert results(tmp_path / "out")["models"]["main"]["trusted"] is False
 
@@ -97,7 +111,9 @@ def test_draws_open_in_arviz(run, tmp_path):
     import arviz
 
     median = float(arviz.from_netcdf(tmp_path / "out/draws-main.nc").posterior["household_rate"].median())
-    assert median == pytest.approx(results(tmp_path / "out")["models"]["main"]["estimates"]["household_rate"]["estimate"])
+    assert median == pytest.approx(
+        results(tmp_path / "out")["models"]["main"]["estimates"]["household_rate"]["estimate"]
+    )
 
 
 def test_labels_stay_text(run, tmp_path):

@@ -40,7 +40,9 @@ def test_the_density_is_likelihood_times_prior_times_jacobian(study, prior):
 
 
 def test_the_gradient_of_the_density():
-    likelihood = hf.OnsetHazard(susceptibility="~ child + titre", size="power", co_primary=True).likelihood(hf.read_people(line_list(0)))
+    likelihood = hf.OnsetHazard(susceptibility="~ child + titre", size="power", co_primary=True).likelihood(
+        hf.read_people(line_list(0))
+    )
     priors = {"household_rate": "uniform(0, 10)", "susceptibility": "gamma(2, 2)", "size_exponent": "normal(1, 1)"}
     posterior = Posterior(Space(likelihood, {}, priors))
     point = posterior.whiten(posterior.space.start + 0.3)
@@ -68,4 +70,6 @@ def test_a_seed_repeats_the_draws_and_too_few_are_not_trusted(study):
 
 
 def test_priors_are_not_ignored_in_silence(study):
-    assert "does not use the priors" in ONE_RATE.replace(priors={"household_rate": "gamma(2, 20)"}).fit(study).warnings[-1]
+    assert (
+        "does not use the priors" in ONE_RATE.replace(priors={"household_rate": "gamma(2, 20)"}).fit(study).warnings[-1]
+    )

@@ -33,7 +33,9 @@ def test_a_rate_at_zero_is_reported_so_and_comes_back_in_the_other_profiles(wash
     loglik = fit._likelihood.loglik
 
     def profile(rate):
-        return -optimize.minimize_scalar(lambda c: -loglik(np.array([rate, c]))[0], bounds=(0, 0.1), options={"xatol": 1e-10}).fun
+        return -optimize.minimize_scalar(
+            lambda c: -loglik(np.array([rate, c]))[0], bounds=(0, 0.1), options={"xatol": 1e-10}
+        ).fun
 
     assert 0 <= community["estimate"] < community["upper"] < 0.02
     assert profile(household["upper"]) == pytest.approx(fit.loglik - DROP, abs=0.003)

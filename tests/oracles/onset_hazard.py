@@ -32,7 +32,9 @@ def line_list(seed, households=12, gaps=False):
 
 
 def _ratio(values, role, person):
-    return math.prod(value ** person[name[len(role) + 1 : -1]] for name, value in values.items() if name.startswith(f"{role}["))
+    return math.prod(
+        value ** person[name[len(role) + 1 : -1]] for name, value in values.items() if name.startswith(f"{role}[")
+    )
 
 
 def _pair_rate(values, effect, n):
@@ -62,6 +64,9 @@ def household_logliks(frame, options, values):
         person["interval"] = chances
         person["primary"] = person["index"] == 1 or person["onset"] < person["start"]
     contacts = [person for person in people if not person["primary"]]
+    index_day = frame.groupby("household")["onset"].first()
+    co_primaries = [p for p in people if not p["index"] and p["onset"] == index_day[p["household"]]]
+    at_risk = contacts + co_primaries * options.get("co_primary", False)
     first_day = min(person["start"] for person in people if not person["index"])
     series = options.get("community_series")
     if series:
@@ -87,9 +92,11 @@ def household_logliks(frame, options, values):
     def over_titres(contact, *rest):
         if not math.isnan(contact["titre"]) or "susceptibility[titre]" not in values:
             return chance(contact, *rest)
-        alike = [p for p in contacts if all(p[name] == contact[name] for name in options.get("missing_strata", []))]
+        alike = [p for p in at_risk if all(p[name] == contact[name] for name in options.get("missing_strata", []))]
         donors = [p for p in alike if not math.isnan(p["titre"])]
-        return np.average([chance(contact | {"titre": p["titre"]}, *rest) for p in donors], weights=[p["weight"] for p in donors])
+        return np.average(
+            [chance(contact | {"titre": p["titre"]}, *rest) for p in donors], weights=[p["weight"] for p in donors]
+        )
 
     logliks = []
     for household in sorted(set(frame["household"]), key=str):

@@ -19,6 +19,9 @@ def test_the_weibull_kernel_keeps_a_thin_tail_and_survives_a_steep_shape():
     weibull = FAMILIES["weibull"]
     for shape in (0.2, 2.5, 50.0):
         scales = np.array([0.5, 2.6])
-        fast, plain = weibull.chances_and_slopes(shape, scales, 14), Family.chances_and_slopes(weibull, shape, scales, 14)
+        fast, plain = (
+            weibull.chances_and_slopes(shape, scales, 14),
+            Family.chances_and_slopes(weibull, shape, scales, 14),
+        )
         np.testing.assert_allclose(fast[0], plain[0], rtol=1e-10)
         np.testing.assert_allclose(fast[1:], plain[1:], atol=1e-7)

@@ -16,6 +16,8 @@ class Table(NamedTuple):
     """Tidy, with a plain index. Limits are in columns `lower` and `upper`, or `X_lower` and `X_upper` beside X."""
     personal: bool = False
     """It has a row for each individual, so a report leaves it out unless asked."""
+    detail: bool = False
+    """It is long and for look-up, so the terminal leaves it out."""
 
     def shown(self) -> pd.DataFrame:
         """As text, with numbers rounded for reading."""
@@ -60,8 +62,8 @@ class Answer:
 
     def __repr__(self) -> str:
         tables = [
-            f"\n{table.caption} [{name!r}]\n{table.shown().to_string(index=False, max_rows=60)}"
+            f"\n{table.caption} [{name!r}]\n{table.shown().to_string(index=False, max_rows=60, line_width=120)}"
             for name, table in self.tables.items()
-            if not table.personal
+            if not table.personal and not table.detail
         ]
         return "\n".join([self.title, *self.findings, *(f"Warning: {text}" for text in self.warnings), *tables])

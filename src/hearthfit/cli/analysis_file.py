@@ -50,6 +50,11 @@ class Analysis:
     files: tuple[Path, ...]
     """Those that the models' options name."""
 
+    def prepare(self, study: Observations) -> None:
+        for name, section in self.sections.items():
+            with _within(f"{self.source.name}, [{name}]"):
+                section.prepare(self.models, study, self.folder)
+
     def read_study(self) -> Observations:
         with _within(f"{self.source.name}, [data]"):
             return read_described(self.data, self.folder)

@@ -5,6 +5,7 @@ import re
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from hearthfit.analysis.answer import Answer
 from hearthfit.cli.analysis_file import Analysis
@@ -19,8 +20,9 @@ from hearthfit.report.results import Results
 BAD_INPUT, UNTRUSTED = 2, 3
 
 
-def carry_out(analysis: Analysis, study: Observations) -> Results:
+def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Results:
     """Fit each model and answer each section. One that fails does not stop the others."""
+    analysis.prepare(study)
     seed = secrets.randbelow(2**31) if analysis.seed is None else analysis.seed
     fits: dict[str, Fit] = {}
     answers: dict[str, Answer] = {}
@@ -31,7 +33,7 @@ def carry_out(analysis: Analysis, study: Observations) -> Results:
             fits[name] = model._fit(study, options if options.seed is not None else options.replace(seed=seed), True)
         except Exception as error:
             failures[f"models.{name}"] = _reason(error)
-    context = Context(study, fits, seed, analysis.folder)
+    context = Context(study, fits, seed, analysis.folder, **parallel)
     for name, section in analysis.sections.items() if fits or not failures else ():
         tell(f"Working out {name} ...")
         try:
@@ -53,13 +55,14 @@ def run(
     out: Path,
     report: bool,
     more_files: Mapping[str, str] | None = None,
+    **parallel: Any,
 ) -> int:
     """Returns the exit status."""
     if not analysis.models and not analysis.sections:
         raise InputError(f'{analysis.source.name} has no model. Add [models.NAME] with type = "onset-hazard", say.')
     for finding in study.audit.at("warning"):
         tell(f"Warning: {finding}")
-    results = carry_out(analysis, study)
+    results = carry_out(analysis, study, **parallel)
     if results.fits or results.answers:
         _print(results)
         files = _files(results, report) | dict(more_files or {})
@@ -72,9 +75,10 @@ def run(
             tell(f"Warning: {out / 'report.html'} is from an earlier run.")
     for name, reason in results.failures.items():
         tell(f"Error: {analysis.source.name}, [{name}]: {reason}")
-    if results.failures:
+    if results.failures or any(answer.numbers.get("failed") for answer in results.answers.values()):
         return BAD_INPUT
-    return 0 if all(fit.trusted for fit in results.fits.values()) else UNTRUSTED
+    doubted = any(answer.numbers.get("untrusted") for answer in results.answers.values())
+    return UNTRUSTED if doubted or not all(fit.trusted for fit in results.fits.values()) else 0
 
 
 def _print(results: Results) -> None:

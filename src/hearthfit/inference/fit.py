@@ -11,6 +11,7 @@ from pydantic import Field
 
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
+from hearthfit.inference.criteria import bayesian_statistics, leave_one_out
 from hearthfit.inference.estimates import Estimate, show, show_interval
 from hearthfit.inference.likelihood import Caution, Likelihood, Specification
 from hearthfit.options import Options
@@ -74,7 +75,18 @@ class Fit:
 
     @property
     def statistics(self) -> Mapping[str, float]:
-        return MappingProxyType(self._result.statistics)
+        return MappingProxyType(self._statistics)
+
+    @cached_property
+    def _statistics(self) -> dict[str, float]:
+        """A Bayesian fit's are worked out on demand, as they cost a pass over every draw."""
+        if self._result.draws is None:
+            return self._result.statistics
+        return self._result.statistics | bayesian_statistics(self._likelihood, self._result.draws, self._loo)
+
+    @cached_property
+    def _loo(self) -> Any:
+        return None if self._result.draws is None else leave_one_out(self._likelihood, self._result.draws)
 
     @property
     def diagnostics(self) -> Mapping[str, float | bool]:

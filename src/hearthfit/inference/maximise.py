@@ -30,6 +30,8 @@ class Surface:
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        self.peaks: list[Peak] = []
+        """The distinct local maxima that `maximise` came upon, highest first."""
         self.low = space.start - 60 * space.step
         # Beyond a logit of 30, doubles cannot tell a value from its upper bound.
         self.high = np.minimum(space.start + 60 * space.step, np.where(np.isfinite(space.upper), 30, np.inf))
@@ -130,5 +132,7 @@ def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Pe
     # The same scatter every time, so that a maximum-likelihood fit needs no seed.
     scatter = np.random.default_rng(0).uniform(-1, 1, (_RANDOM_STARTS // 2, len(space))) * space.step
     points += [*(space.start + scatter), *(space.start - scatter)]
-    best = max((surface.summit(point, tolerance=1e-3) for point in points), key=lambda peak: peak.loglik)
-    return surface.summit(best.point)
+    for peak in sorted((surface.summit(point, tolerance=1e-3) for point in points), key=lambda peak: -peak.loglik):
+        if not surface.peaks or surface.peaks[-1].loglik - peak.loglik > 0.01:
+            surface.peaks.append(peak)
+    return surface.summit(surface.peaks[0].point)

@@ -40,7 +40,7 @@ class _Maximum:
         self.profiler = Profiler(surface, top)
         self.limits: list[tuple[Limit, Limit]] = []
         if intervals == "profile":
-            self.limits = [(self.profiler.limit(j, -1), self.profiler.limit(j, 1)) for j in range(len(self.space))]
+            self.limits = self.profiler.limits()
         ends = [[bounds and self._best_at_end(j, side) for side in (-1, 1)] for j in range(len(self.space))]
         at_lower, at_upper = np.array(ends, dtype=bool).reshape(-1, 2).T
         self.flat = at_lower & at_upper

@@ -25,14 +25,20 @@ class Posterior:
         self._values, self._slopes = space.start_values.copy(), np.empty(len(space))
         self.basis = np.diag(space.step)
         with np.errstate(all="ignore"):
-            mode = minimize(self._downhill, self.whiten(space.start), jac=True, method="L-BFGS-B", options={"ftol": 1e-7}).x
+            mode = minimize(
+                self._downhill, self.whiten(space.start), jac=True, method="L-BFGS-B", options={"ftol": 1e-7}
+            ).x
             shifts = 1e-4 * np.eye(len(space))
-            hessian = np.array([self.density(mode - shift)[1] - self.density(mode + shift)[1] for shift in shifts]) / 2e-4
+            hessian = (
+                np.array([self.density(mode - shift)[1] - self.density(mode + shift)[1] for shift in shifts]) / 2e-4
+            )
         if np.isfinite(hessian).all():
             # The symmetric root keeps each coordinate near one parameter, so the sampler can still scale a skewed one.
             spread = 1 / np.sqrt(np.maximum(np.abs(np.diag(hessian)), 1e-2))
             curvature, directions = np.linalg.eigh((hessian + hessian.T) / 2 * np.outer(spread, spread))
-            self.basis = self.basis * spread @ (directions / np.sqrt(np.maximum(np.abs(curvature), 1e-4))) @ directions.T
+            self.basis = (
+                self.basis * spread @ (directions / np.sqrt(np.maximum(np.abs(curvature), 1e-4))) @ directions.T
+            )
 
     def _downhill(self, whitened: Floats) -> tuple[float, Floats]:
         density, gradient = self.density(whitened)
@@ -54,7 +60,14 @@ class Posterior:
 
 @kernel("Tuple((f8, f8[::1]))(f8, f8[::1], f8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])")
 def _with_prior(
-    loglik: float, by_value: Floats, point: Floats, free: Integers, table: Floats, values: Floats, slopes: Floats, basis: Floats
+    loglik: float,
+    by_value: Floats,
+    point: Floats,
+    free: Integers,
+    table: Floats,
+    values: Floats,
+    slopes: Floats,
+    basis: Floats,
 ) -> tuple[float, Floats]:
     """A row of `table` holds a parameter's bounds, its prior's position in FAMILIES, and that prior's two numbers."""
     total, gradient = loglik, np.zeros(len(point))

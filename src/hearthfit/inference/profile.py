@@ -13,6 +13,7 @@ DROP = Z_95**2 / 2
 # A profile that has not fallen this many steps from the start, a factor of a million, never will.
 _REACH = 14.0
 _TOLERANCE = 1e-3
+_MOST_RIVALS = 4
 
 
 class Limit(NamedTuple):
@@ -35,6 +36,7 @@ class Profiler:
         self.surface = surface
         self.top = top
         self.information = surface.information(top.point)
+        self._rivals = [peak for peak in surface.peaks if 0.01 < top.loglik - peak.loglik < DROP][:_MOST_RIVALS]
 
     def end(self, j: int, side: int) -> float:
         """Where the search for a limit below (side −1) or above (+1) stops."""
@@ -53,10 +55,14 @@ class Profiler:
 
     def _afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
-        start = self.surface.space.start.copy()
-        start[j] = peak.point[j]
-        other = self._checked(self.surface.summit(start, self.surface.basis(self.information, j), j, 10 * _TOLERANCE))
-        return other if other.loglik > peak.loglik + NEGLIGIBLE else peak
+        basis = self.surface.basis(self.information, j)
+        for origin in (self.surface.space.start, *(rival.point for rival in self._rivals)):
+            start = origin.copy()
+            start[j] = peak.point[j]
+            other = self._checked(self.surface.summit(start, basis, j, 10 * _TOLERANCE))
+            if other.loglik > peak.loglik + NEGLIGIBLE:
+                peak = other
+        return peak
 
     def _checked(self, peak: Peak) -> Peak:
         if peak.loglik > self.top.loglik + 10 * NEGLIGIBLE:
@@ -67,13 +73,25 @@ class Profiler:
         """The square root of the deviance, which is close to linear in the parameter."""
         return math.sqrt(2 * max(self.top.loglik - peak.loglik, 0.0))
 
-    def limit(self, j: int, side: int) -> Limit:
+    def limits(self) -> list[tuple[Limit, Limit]]:
+        """Of every parameter. A point found for one also shows how far each of the others must reach."""
+        step = self.surface.space.step
+        found = {(j, side): self.limit(j, side) for j in range(len(step)) for side in (-1, 1)}
+        for _ in range(2):
+            for (j, side), limit in found.items():
+                known = [other.peak for other in found.values()]
+                farthest = max(known, key=lambda peak: side * peak.point[j])
+                if not limit.open and side * (farthest.point[j] - limit.peak.point[j]) > 0.01 * step[j]:
+                    found[j, side] = self.limit(j, side, farthest)
+        return [(found[j, -1], found[j, 1]) for j in range(len(step))]
+
+    def limit(self, j: int, side: int, inside: Peak | None = None) -> Limit:
         """Newton steps on the root of the deviance, kept between the last points inside and outside."""
         step, end = self.surface.space.step[j], self.end(j, side)
-        inner: Peak = self.top
+        inner = inside or max([self.top, *self._rivals], key=lambda peak: side * peak.point[j])
         outer: Peak | None = None
         stride = min(Z_95 * float(np.linalg.norm(self.surface.basis(self.information)[j])), 2 * step)
-        position = inner.point[j] + side * stride
+        position = inner.point[j] + side * stride * (inside is None)
         for _ in range(80):
             position = side * min(side * position, side * end)
             here = self.held_at(j, position, inner)
@@ -84,7 +102,7 @@ class Profiler:
             if abs(root - Z_95) < _TOLERANCE:
                 if abs(newton) < 0.01 * step:
                     here.point[j] += side * newton
-                return Limit(here)
+                return Limit(here, open=position == end)
             if root < Z_95:
                 if position == end:
                     return Limit(here, open=True)
@@ -95,7 +113,7 @@ class Profiler:
                 # The two sides meet but disagree, so the outer one was on a lesser branch, or is a cliff.
                 again = self.held_at(j, outer.point[j], inner)
                 if self._root(again) > Z_95:
-                    return Limit(inner, found=again.loglik == -math.inf)
+                    return Limit(inner, found=again.loglik == -math.inf or self._root(inner) > Z_95 - 0.05)
                 outer = None
             if outer is None:
                 stride *= 2

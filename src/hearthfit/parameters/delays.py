@@ -39,6 +39,8 @@ class Family(ABC):
     """Past one end the delay is all on one day, and past the other it is spread without limit."""
     typical_shape: ClassVar[float]
     typical_scale: ClassVar[float]
+    steep_shape: ClassVar[float]
+    """Gives a standard deviation of about an eighth of the mean."""
 
     @abstractmethod
     def below(self, x: Any, shape: Any) -> Floats: ...
@@ -83,7 +85,7 @@ class Family(ABC):
 
 
 class Weibull(Family):
-    shape_range, typical_shape, typical_scale = (0.2, 50.0), 2.0, 3.5
+    shape_range, typical_shape, typical_scale, steep_shape = (0.2, 50.0), 2.0, 3.5, 10.0
 
     def below(self, x: Any, shape: Any) -> Floats:
         return -np.expm1(-(x**shape))
@@ -102,7 +104,7 @@ class Weibull(Family):
 
 
 class Gamma(Family):
-    shape_range, typical_shape, typical_scale = (0.05, 1000.0), 3.0, 1.0
+    shape_range, typical_shape, typical_scale, steep_shape = (0.05, 1000.0), 3.0, 1.0, 64.0
 
     def below(self, x: Any, shape: Any) -> Floats:
         return special.gammainc(shape, x)
@@ -120,7 +122,7 @@ class Gamma(Family):
 class Lognormal(Family):
     """The shape is the standard deviation of the log, and the scale is the median."""
 
-    shape_range, typical_shape, typical_scale = (0.03, 5.0), 0.6, 3.0
+    shape_range, typical_shape, typical_scale, steep_shape = (0.03, 5.0), 0.6, 3.0, 0.125
 
     def below(self, x: Any, shape: Any) -> Floats:
         return special.ndtr(np.log(x) / shape)

@@ -42,7 +42,9 @@ def test_a_weight_is_that_many_households():
     assert weighted.loglik(values)[0] == pytest.approx(written_out.loglik(values)[0], rel=1e-12)
 
 
-@pytest.mark.parametrize("options", [{}, {"co_primary": True, "community_growth": True, "serial_interval_by": "~ child"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"co_primary": True, "community_growth": True, "serial_interval_by": "~ child"}]
+)
 def test_the_simulator_draws_each_outcome_as_often_as_the_likelihood_says(options):
     frame = pd.DataFrame({"household": 1, "index": [1, 0, 0], "onset": [0, None, None], "child": [0, 1, 0]})
     study = hf.read_people(frame.assign(start=[1, 1, 2], end=[3, 3, 4]))
@@ -50,13 +52,20 @@ def test_the_simulator_draws_each_outcome_as_often_as_the_likelihood_says(option
     likelihood = model.likelihood(study)
     values = scattered_values(likelihood)
     for i, parameter in enumerate(likelihood.parameters):
-        values[i] = {"household_rate": 1.2, "community_rate": 0.1, "co_primary_probability": 0.2}.get(parameter.name, values[i])
+        values[i] = {"household_rate": 1.2, "community_rate": 0.1, "co_primary_probability": 0.2}.get(
+            parameter.name, values[i]
+        )
     draws = 12_000
-    outcomes, seen = np.unique(likelihood.simulate(np.tile(values, (draws, 1)), np.random.default_rng(0)), axis=0, return_counts=True)
+    outcomes, seen = np.unique(
+        likelihood.simulate(np.tile(values, (draws, 1)), np.random.default_rng(0)), axis=0, return_counts=True
+    )
     # A second household keeps a contact at risk when both of the first are co-primary.
     both = study.repeated(np.array([0, 0]))
     chances = np.array(
-        [np.exp(model.likelihood(both.with_outcomes(np.append(o, study.outcomes))).pointwise(values)[0]) for o in outcomes]
+        [
+            np.exp(model.likelihood(both.with_outcomes(np.append(o, study.outcomes))).pointwise(values)[0])
+            for o in outcomes
+        ]
     )
     assert chances.sum() == pytest.approx(1)
     assert stats.chisquare(seen, draws * chances / chances.sum()).pvalue > 0.001
@@ -72,7 +81,9 @@ def test_a_cohort_has_no_index_cases():
 def test_a_weekly_series_holds_until_the_next_week():
     study = hf.read_people(line_list(0))
     weekly, daily = {0: 1, 7: 4, 14: 2}, {day: (1, 4, 2)[day // 7] for day in range(21)}
-    logliks = [hf.OnsetHazard(community_series=series).fit(study, intervals="none").loglik for series in (weekly, daily)]
+    logliks = [
+        hf.OnsetHazard(community_series=series).fit(study, intervals="none").loglik for series in (weekly, daily)
+    ]
     assert logliks[0] == pytest.approx(logliks[1])
     with pytest.raises(hf.InputError, match="no value for 14"):
         hf.OnsetHazard(community_series={0: 1, 7: 4}).fit(study)

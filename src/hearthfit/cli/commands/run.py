@@ -5,15 +5,20 @@ import typer
 
 from hearthfit.cli.flags import RESULTS, Out, Report
 
+Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to use. All cores by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")]
+
 
 def run(
     analysis: Annotated[Path, typer.Argument(metavar="ANALYSIS.toml")],
     out: Out = RESULTS,
     report: Report = True,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run an analysis file."""
     from hearthfit.cli.analysis_file import read_analysis
     from hearthfit.cli.run import run
 
     described = read_analysis(analysis)
-    raise typer.Exit(run(described, described.read_study(), out, report))
+    raise typer.Exit(run(described, described.read_study(), out, report, workers=workers, scheduler=scheduler))

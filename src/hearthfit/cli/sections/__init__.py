@@ -10,7 +10,8 @@ from typing import Any
 
 from hearthfit.analysis.answer import Answer
 from hearthfit.errors import InputError, suggestion
-from hearthfit.inference.fit import Fit
+from hearthfit.inference.fit import Fit, FitOptions
+from hearthfit.models.model import Model
 from hearthfit.options import Options
 
 
@@ -24,6 +25,9 @@ class Context:
     seed: int
     folder: Path
     """Paths are relative to it."""
+    workers: int | None = None
+    scheduler: str | None = None
+    """From the command line alone: a file that is passed around must not choose where data are sent."""
 
     def chosen(self, names: tuple[str, ...] | None) -> dict[str, Fit]:
         """The fits that a section's `models` key names; all of them by default."""
@@ -34,6 +38,12 @@ class Context:
 
 
 class Section(Options):
+    def prepare(self, models: Mapping[str, tuple[Model, FitOptions]], study: Any, folder: Path) -> None:
+        """Raise an InputError for what can be seen to be wrong before any time is spent on fitting."""
+        for name in getattr(self, "models", None) or ():
+            if name not in models:
+                raise InputError(f"There is no model '{name}'. {suggestion(name, models)}")
+
     @abstractmethod
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
         """Each answer with a name, such as its model's. A sole answer's name may be empty."""

@@ -16,6 +16,7 @@ from hearthfit.parameters.priors import Prior
 if TYPE_CHECKING:
     from hearthfit.models.onset_hazard.model import OnsetHazard
 
+_MOST_STARTS = 10
 _MOMENTS = (
     ("mean", "Mean serial interval, in days"),
     ("sd", "Standard deviation of the serial interval, in days"),
@@ -33,6 +34,9 @@ class ListedInterval:
         self.kinds = 1
         self.kind = np.zeros(len(study), dtype=np.int64)
         self._chances = np.array([chances[: self.days]])
+
+    def starts(self) -> list[dict[str, float]]:
+        return []
 
     def curve(self, values: Floats) -> Floats:
         return self._chances
@@ -90,6 +94,14 @@ class EstimatedInterval:
             length = positive("quantile", label, min(4.5, self._tail.day / 2), 1.0, upper=self._tail.day)
         shape = positive("shape", f"{kind}: shape", family.typical_shape, 0.75, *family.shape_range)
         self.parameters = (shape, length, *factors.parameters)
+
+    def starts(self) -> list[dict[str, float]]:
+        """Few cases can fit an interval that is all on one day or two, and each such place is a peak of its own."""
+        shape, length = self.parameters[:2]
+        steep = self.family.steep_shape
+        per_scale = self.family.quantile(self._tail.share, steep) if self._tail else 1.0
+        medians = np.arange(1.0, min(self.days, _MOST_STARTS) + 1) / self.family.quantile(0.5, steep) * per_scale
+        return [{shape.name: steep, length.name: value} for value in medians if value < length.upper]
 
     def _scales(self, values: Floats, exponents: Floats) -> Floats:
         """Draws by the kinds of source that have these exponents."""

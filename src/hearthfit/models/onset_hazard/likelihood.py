@@ -33,6 +33,7 @@ _CO_PRIMARY = Parameter(
     Prior("beta", 1, 9),
     upper=1.0,
 )
+_ENOUGH_CASES = 100
 _MAX_LAG = 3_660
 _MOST_PAST_FOLLOW_UP = 0.1
 
@@ -147,6 +148,10 @@ class OnsetLikelihood(Likelihood):
 
     def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
         return self._simulator(values, rng)
+
+    def starts(self) -> list[dict[str, float]]:
+        cases = np.count_nonzero(~self.study.primary & (self.study.infected == 1))
+        return self.interval.starts() if cases < _ENOUGH_CASES else []
 
     def sources(self, values: Floats) -> dict[str, Floats]:
         return sources(self.exposures, self.hazards.contacts.chance, *self.kernel_inputs(values)[:2], self._shared)
