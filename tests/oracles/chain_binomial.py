@@ -1,0 +1,62 @@
+"""The chain binomial, pair by pair and day by day.
+
+A person is a dict of `onset` (inf for no case), `primary`, `start`, `end`, `inf` (an odds ratio), `sus` (a list of
+chances and odds ratios) and `stays` (a list of setting, group or None, first day and last day).
+"""
+
+import math
+from itertools import product
+
+
+def _escapes(model, probability, people, k, sus, day):
+    """The chance of escaping each setting on this day."""
+    escapes = dict.fromkeys(probability, 1.0)
+    for setting, group, first, last in people[k]["stays"]:
+        if setting not in probability or not first <= day <= last:
+            continue
+        sources = [(1.0, 1.0)] if group is None else []
+        for j, other in enumerate(people):
+            lag = day - other["onset"] - model.infectiousness_starts
+            there = any(s == setting and g == group and a <= day <= b for s, g, a, b in other["stays"])
+            if group is not None and j != k and there and 0 <= lag < len(model.infectiousness):
+                sources.append((model.infectiousness[int(lag)], other["inf"]))
+        for level, inf in sources:
+            chance = level * probability[setting]
+            escapes[setting] /= 1 + chance / (1 - chance) * sus * inf
+    return escapes
+
+
+def _person(model, probability, people, k, sus):
+    """The chance of this person's outcome, and its parts by the setting of infection."""
+    start, end, onset = (people[k][key] for key in ("start", "end", "onset"))
+    incubation = dict(enumerate(model.incubation, 1))
+    escaped, early, by_end, parts = 1.0, 0.0, 0.0, dict.fromkeys(probability, 0.0)
+    for day in range(start - len(incubation), end + 1):
+        escapes = _escapes(model, probability, people, k, sus, day)
+        escape = math.prod(escapes.values())
+        infected = escaped * (1 - escape)
+        early += infected * sum(chance for days, chance in incubation.items() if day + days < start)
+        by_end += infected * sum(chance for days, chance in incubation.items() if day + days <= end)
+        for setting in parts if infected else ():
+            parts[setting] += infected * incubation.get(onset - day, 0) * math.log(escapes[setting]) / math.log(escape)
+        escaped *= escape
+    chance = sum(parts.values()) if onset < math.inf else 1 - by_end if model.incubating_at_end else escaped
+    return chance / (1 - early), {setting: part / (1 - early) for setting, part in parts.items()}
+
+
+def likelihood(model, probability, people):
+    """The chance of the outcomes, and each person's chance of infection by setting. An onset may be a list."""
+    total, sources = 0.0, {setting: [0.0] * len(people) for setting in probability}
+    for onsets in product(*(p["onset"] if isinstance(p["onset"], list) else [p["onset"]] for p in people)):
+        filled = [person | {"onset": onset} for person, onset in zip(people, onsets, strict=True)]
+        terms = {
+            k: [(share, *_person(model, probability, filled, k, sus)) for share, sus in person["sus"]]
+            for k, person in enumerate(filled)
+            if not person["primary"]
+        }
+        own = {k: sum(share * chance for share, chance, _ in term) for k, term in terms.items()}
+        joint = math.prod(own.values())
+        total += joint
+        for (k, term), setting in product(terms.items(), probability if joint else ()):
+            sources[setting][k] += joint * sum(share * parts[setting] for share, _, parts in term) / own[k]
+    return total, {setting: [part / (total or 1) for part in parts] for setting, parts in sources.items()}
