@@ -1,0 +1,166 @@
+"""The renewal model applied to a series: its windows, and the cases and sources in each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import gammaln, xlogy
+
+from hearthfit.arrays import Flags, Floats, Integers
+from hearthfit.data.audit import Log
+from hearthfit.data.columns import show_day
+from hearthfit.data.incidence import Incidence
+from hearthfit.data.incidence_rows import day_number
+from hearthfit.errors import InputError, counted, listing
+from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.models.renewal.generation_time import daily_chances
+from hearthfit.parameters.parameter import Parameter
+from hearthfit.parameters.priors import Prior
+
+if TYPE_CHECKING:
+    from hearthfit.models.renewal.model import Renewal
+
+FEW_CASES = 12
+"""With fewer, the estimate's coefficient of variation, 1 / √cases, is above 0.3."""
+# A window is early if, over its days, more than this share of the generation time reaches back past the series.
+_UNSEEN_SHARE = 0.05
+# A simulated epidemic that outgrows this would overflow NumPy's Poisson sampler.
+_LARGEST_MEAN = 1e15
+_PRIOR = Prior("gamma", 1.0, 0.2)
+
+
+class RenewalLikelihood(Likelihood):
+    """Its units are the days after the first, each given the days before it."""
+
+    def __init__(self, model: "Renewal", study: Incidence) -> None:
+        self.chances = daily_chances(model.generation_time)
+        self.sources = np.convolve(study.cases + study.imported, [0, *self.chances])[: len(study)]
+        """Each day's earlier cases, weighted by the generation time."""
+        self.study = _with_introductions(study, self.sources)
+        self.first, self.last = _windows(model, study)
+        self.overlapping = model.sliding and model.window > 1 and len(self.last) > 1
+        self.window_cases, self.window_sources = self._sums(self.study.cases), self._sums(self.sources)
+        self.derived = ()
+        self.parameters = tuple(
+            Parameter(f"R[{last}]", f"Reproduction number {_span(first, last, study.calendar)}", 1.0, _PRIOR)
+            for first, last in zip(map(self.show, self.first), map(self.show, self.last), strict=True)
+        )
+
+    def show(self, position: int) -> str:
+        return show_day(self.study.day[position], self.study.calendar)
+
+    def _sums(self, daily: Floats) -> Floats:
+        # Differences of a running total would lose the quiet days after a large wave.
+        if self.overlapping:
+            return sliding_window_view(daily[1:], self.last[0]).sum(axis=1)
+        return np.add.reduceat(daily, self.first)
+
+    def _by_day(self, values: Floats) -> Floats:
+        if self.overlapping:
+            raise InputError(
+                "Sliding windows overlap and give each day several values of R, so there is no joint likelihood to "
+                "compare, check or simulate. Fit with sliding = false for that."
+            )
+        return np.repeat(values, self.last - self.first + 1, axis=-1)
+
+    def pointwise(self, values: Floats) -> Floats:
+        cases, mean = self.study.cases[1:], self._by_day(values) * self.sources[1:]
+        return xlogy(cases, mean) - mean - gammaln(cases + 1)
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self.study) - 1)
+
+    def loglik(self, values: Floats) -> tuple[float, Floats]:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gradient = np.where(self.window_cases > 0, self.window_cases / values, 0) - self.window_sources
+        return float(self.pointwise(values).sum()), gradient
+
+    def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
+        """Epidemics that grow from the first day's cases and the imported ones."""
+        reproduction, imported = self._by_day(values), self.study.imported
+        everyone = np.tile(imported, (len(values), 1))
+        everyone[:, 0] += self.study.cases[0]
+        backwards = self.chances[::-1].copy()
+        for t in range(1, len(imported)):
+            reach = min(t, len(backwards))
+            mean = reproduction[:, t - 1] * (everyone[:, t - reach : t] @ backwards[-reach:])
+            everyone[:, t] += rng.poisson(np.minimum(mean, _LARGEST_MEAN))
+        return everyone - imported
+
+    def explain_impossible(self, values: Floats) -> str:
+        names = self._names((values == 0) & (self.window_cases > 0))
+        return f"{names} cannot be held at 0, since there are cases in that window."
+
+    @property
+    def thin(self) -> Flags:
+        return (self.window_cases < FEW_CASES) & (self.window_sources > 0)
+
+    @property
+    def early(self) -> Flags:
+        """Windows whose cases may have sources from before the series began."""
+        unseen, seen_from = np.zeros(len(self.study)), 1 - np.cumsum([0, *self.chances[:-1]])
+        unseen[: len(seen_from)] = seen_from[: len(unseen)]
+        return self._sums(unseen) > _UNSEEN_SHARE * (self.last - self.first + 1)
+
+    def _names(self, windows: Flags) -> str:
+        return listing([self.parameters[i].name for i in np.flatnonzero(windows)], 4)
+
+    def cautions(self, values: Floats, free: Sequence[str]) -> list[Caution]:
+        estimated = set(free)
+        is_free = np.array([parameter.name in estimated for parameter in self.parameters])
+        texts = {
+            f"Fewer than {FEW_CASES} cases stand behind {{}}. Quote the intervals, or use longer windows.": self.thin,
+            "Cases from before the series began, if there were any, make {} too high.": self.early,
+            "No earlier case was infectious during {}, so the data say nothing of it.": self.window_sources == 0,
+        }
+        return [
+            Caution(text.format(self._names(is_free & which)))
+            for text, which in texts.items()
+            if (is_free & which).any()
+        ]
+
+
+def _span(first: str, last: str, calendar: bool) -> str:
+    day = "" if calendar else "day "
+    return f"on {day}{last}" if first == last else f"from {day}{first} to {day}{last}"
+
+
+def _with_introductions(study: Incidence, sources: Floats) -> Incidence:
+    """A case that no earlier case can have infected came from elsewhere, and would make R infinite."""
+    unexplained = (sources == 0) & (study.cases > 0) & (np.arange(len(study)) > 0)
+    if not unexplained.any():
+        return study
+    moved, log = study.cases * unexplained, Log(study.inputs[0].name)
+    days = listing([show_day(day, study.calendar) for day in study.day[unexplained]], 4)
+    only_the_first = not (study.cases + study.imported)[: np.flatnonzero(unexplained)[-1]].any()
+    log.add(
+        "note" if only_the_first else "warning",
+        f"{counted(moved.sum(), 'case')} (day {days}) came when no earlier case was infectious",
+        "Taken as imported: sources but not outcomes.",
+    )
+    return replace(study, cases=study.cases - moved, imported=study.imported + moved, audit=study.audit + log.findings)
+
+
+def _windows(model: "Renewal", study: Incidence) -> tuple[Integers, Integers]:
+    """The positions of each window's first and last day. The series' first day has no source, and is in none."""
+    final = len(study) - 1
+    if final < (model.window if model.sliding else 1):
+        raise InputError(
+            f"The series has {counted(len(study), 'day')}, and the first is in no window, so no window fits. "
+            f"Give more days{', or a shorter `window`' * (final > 0)}."
+        )
+    if model.sliding:
+        last = np.arange(model.window, final + 1)
+        return last - model.window + 1, last
+    ends = np.arange(model.window, final, model.window)
+    if model.window_ends is not None:
+        days = [day_number(day, study.calendar, "window_ends") for day in model.window_ends]
+        ends = np.array(days, dtype=np.int64) - int(study.day[0])
+        if ((ends < 1) | (ends > final)).any():
+            first, end = (show_day(study.day[i], study.calendar) for i in (1, final))
+            raise InputError(f"window_ends: each must lie from {first} to {end}, the days that have a source.")
+    last = np.unique(np.append(ends, final))
+    return np.append(1, last[:-1] + 1), last
