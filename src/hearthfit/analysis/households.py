@@ -1,6 +1,7 @@
 """Made-up households, before any outbreak."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -11,14 +12,13 @@ from hearthfit.arrays import Flags, Integers, ranks_within
 from hearthfit.data.audit import Audit
 from hearthfit.data.columns import Column, plain_name
 from hearthfit.data.observations import Input
-from hearthfit.data.people import MAX_FOLLOW_UP
+from hearthfit.data.people import _ROLES, MAX_FOLLOW_UP
 from hearthfit.data.people_options import PeopleOptions
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing
 from hearthfit.options import Named, Options
 
 MAX_PEOPLE = 5_000_000
-_ROLES = ("household", "person", "index", "onset", "infected", "start", "end", "size", "weight")
 
 Frequencies = Named[float | Named[float]]
 """For each column, the share with a yes, or how common each of its values is."""
@@ -133,16 +133,18 @@ def _levels(given: Any) -> Mapping[Any, float]:
 
 
 def _apportioned(frequencies: list[float], count: int) -> Integers:
-    """`count` positions in the list, each as often as its frequency says, by largest remainders."""
-    exact = np.array(frequencies) / sum(frequencies) * count
-    whole = np.floor(exact).astype(np.int64)
-    whole[np.argsort(whole - exact, kind="stable")[: count - whole.sum()]] += 1
-    return np.repeat(np.arange(len(whole)), whole)
+    """`count` positions in the list, each as often as its frequency says.
+
+    Rounding the running total keeps a run of rare values, such as the oldest ages, from all being rounded away.
+    """
+    return np.searchsorted(np.cumsum(frequencies) / sum(frequencies) * count, np.arange(count) + 0.5)
 
 
 def _column(parts: list[tuple[Flags, Any]], rng: np.random.Generator) -> Column:
     """Values dealt at random within each part of the rows."""
     levels = sorted({level for _, given in parts for level in _levels(given)})
+    with suppress(ValueError):
+        levels.sort(key=float)
     codes = np.zeros(len(parts[0][0]), dtype=np.int64)
     for rows, given in parts:
         codes[rows] = rng.permutation(_apportioned([_levels(given).get(level, 0) for level in levels], rows.sum()))

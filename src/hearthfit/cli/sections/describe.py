@@ -1,0 +1,13 @@
+from collections.abc import Iterator
+
+from hearthfit.analysis.answer import Answer
+from hearthfit.analysis.describe import DescribeOptions, describe
+from hearthfit.cli.sections import Context, Section
+
+
+class Describe(Section, DescribeOptions):
+    def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
+        yield "", describe(context.study, **self.model_dump())
+
+
+SECTION = Describe
