@@ -51,8 +51,8 @@ def symptoms(is_case, rng):
 
 def make():
     rng = np.random.default_rng(2009)
-    # The first seed is one that leaves no estimate at zero, as in the paper.
-    complete, undated, ageless = outbreaks(216, seed=6), outbreaks(216, seed=2), outbreaks(40, seed=3)
+    # The first seed is one that leaves neither age ratio at zero, as in the paper.
+    complete, undated, ageless = outbreaks(216, seed=5), outbreaks(216, seed=2), outbreaks(40, seed=3)
 
     cases = undated[(undated["index"] == 0) & (undated["infected"] == 1)].drop_duplicates("household")
     hidden = rng.choice(cases.index, 11, replace=False)

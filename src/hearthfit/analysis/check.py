@@ -11,6 +11,7 @@ from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.check_chi_square import ChiSquare, chi_square, nearby_values
+from hearthfit.analysis.check_series import daily_chi_square, days_ahead
 from hearthfit.analysis.check_tallies import CountTallies, PeopleTallies
 from hearthfit.analysis.groups import Grouping, Names, by_size, grouping, of_variable, whole
 from hearthfit.analysis.simulate import outbreaks
@@ -29,6 +30,7 @@ _FEWEST_BY_DEFAULT = 1_000
 _PEOPLE_BY_DEFAULT = 50_000_000
 _MAX_NUMBERS = 50_000_000
 _LEVEL = 0.05
+_MOST_ROWS_SHOWN = 60
 
 
 class CheckOptions(Options):
@@ -91,10 +93,20 @@ class _Check:
 
     def _days(self) -> Answer:
         self._require_room(len(self.study.outcomes))
-        simulated = np.vstack(list(outbreaks(self.likelihood, self.values, self.rng)))
-        days = _compared(self.study.to_frame()[["day"]], self.study.outcomes, simulated)
-        finding = _outside(days[simulated.std(axis=0) > 0], "daily count", ["day"])
-        return Answer("check", "", {"days": Table("Cases on each day, observed and expected", days)}, (finding,))
+        likelihood: Any = self.likelihood
+        simulated = days_ahead(likelihood, self.values, self.rng)
+        days = _compared(self.study.to_frame()[["day"]][1:].reset_index(drop=True), self.study.outcomes[1:], simulated)
+        free = np.array([parameter.name not in self.fit.model.fixed for parameter in likelihood.parameters])
+        test = daily_chi_square(likelihood, self.fit._result.values, free, self.count, self.rng)
+        return Answer(
+            "check",
+            "",
+            {"days": Table("Local cases on each day, observed and expected from the days before", days)},
+            (_verdict(test, self.count, "the daily counts"), _outside(days, "daily count", ["day"])),
+            test,
+            method="Each day was drawn given the observed days before it. The chi-square statistic of the daily counts "
+            "was referred to simulations that keep the total of each window with an estimated R.",
+        )
 
     def _require_room(self, columns: int) -> None:
         if columns * self.count > _MAX_NUMBERS:
@@ -118,11 +130,12 @@ class _Check:
         seen, sizes = tallies.by_size(observed)[0], simulated["sizes"]
         households = _compared(cells, seen[: len(cells)], sizes[:, : len(cells)])
         totals = _compared(lines, seen[len(cells) :], sizes[:, len(cells) :])
+        long = len(households) > _MOST_ROWS_SHOWN
         tables = {
-            "sizes": Table("Households by size and number of cases, primary cases included", households),
+            "sizes": Table("Households by size and number of cases, primary cases included", households, detail=long),
             "totals": Table("Cases by household size, primary cases included", totals),
         }
-        findings = [_outside(households, "count of households", list(cells), "counts of households")]
+        findings = [_outside(households, "count of households", [*lines, "cases"], "counts of households")]
         findings.append(_outside(totals, "total of cases by size", list(lines), "totals of cases by size"))
         method = ""
         if study.kind == "people":
@@ -140,15 +153,16 @@ class _Check:
                 method += "People of unknown status were left out of the observed and the simulated studies alike. "
             if "delays" in tables and tallies.undated_share:
                 method += f"{tallies.undated_share:.0%} of simulated onsets were hidden at random, as observed. "
-        if self.fractional or (study.kind == "counts" and (study.outcomes % 1).any()):
+        if self.fractional:
             warning = "The weights are not whole numbers of households, so there is no chi-square test."
             return Answer("check", "", tables, tuple(findings), {}, (warning,), method)
-        test = self._test(tallies, seen, sizes)
+        test = self._test(tallies, seen, sizes)._asdict()
         method += (
             "The chi-square statistic of households by size and cases, with sparse cells pooled, was referred to "
             "studies simulated at the estimates, with a first-order correction for the fitted parameters."
         )
-        return Answer("check", "", tables, (_verdict(test, self.count), *findings), test._asdict(), (), method)
+        verdict = _verdict(test, self.count, "the counts of households by size and cases")
+        return Answer("check", "", tables, (verdict, *findings), test, (), method)
 
     def _test(self, tallies: Any, observed: Floats, simulated: Floats) -> ChiSquare:
         def tallied(values: Floats) -> Floats:
@@ -213,13 +227,16 @@ def _outside(table: pd.DataFrame, singular: str, keys: list[str], plural: str | 
     if keys == ["by", "group"]:
         places = [group if by in group else f"{by} {group}" for by, group in shown.to_numpy()]
     else:
-        places = [" ".join(f"{key.replace('_', ' ')} {row[key]}" for key in keys) for _, row in shown.iterrows()]
+        places = [
+            " ".join(f"{key} {row[key]}".removesuffix(" 00:00:00") for key in keys) for _, row in shown.iterrows()
+        ]
     return f"{opening} ({listing(places, 5)}). Chance alone puts up to 1 in 20 there."
 
 
-def _verdict(test: ChiSquare, count: int) -> str:
-    if np.isnan(test.p_value):
-        return "The table of households by size and cases is too small to test a model that was fitted to it."
-    p = f"p ≤ {test.p_value:.1g}" if test.p_value < 1.5 / (count + 1) else f"p = {test.p_value:.2g}"
-    verdict = "does not fit" if test.p_value <= _LEVEL else "is not rejected by"
-    return f"The model {verdict} the numbers of cases by household size (chi-square {show(test.chi_square)}, {p})."
+def _verdict(test: dict[str, float], count: int, data: str) -> str:
+    p_value = test["p_value"]
+    if np.isnan(p_value):
+        return f"There is no chi-square test: {data} are too few to differ from a model that was fitted to them."
+    p = f"p = {p_value:.2g}" if p_value > 1.5 / (count + 1) else f"p < {1 / count:.2g}"
+    verdict = "does not fit" if p_value <= _LEVEL else "is not rejected by"
+    return f"The model {verdict} {data} (chi-square {show(test['chi_square'])}, {p})."

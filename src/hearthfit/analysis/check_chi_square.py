@@ -91,13 +91,15 @@ def chi_square(table: SizeTable, observed: Floats, simulated: Floats, normal: Fl
     residuals = (simulated - expected) @ pooling
     adjusted = _as_if_fitted(residuals, normal, nearby @ pooling) if normal.size else residuals
     plain, reference = ((each**2).sum(axis=1) for each in (residuals, adjusted))
-
-    def share_above(statistics: Floats) -> float:
-        return float((1 + (statistics >= statistic * (1 - 1e-9)).sum()) / (1 + len(statistics)))
-
     freedom = float(reference.mean())
     testable = freedom >= _LEAST_FREEDOM or not normal.size
-    return ChiSquare(statistic, freedom, share_above(reference) if testable else np.nan, share_above(plain))
+    p_value = share_above(reference, statistic) if testable else np.nan
+    return ChiSquare(statistic, freedom, p_value, share_above(plain, statistic))
+
+
+def share_above(simulated: Floats, observed: float) -> float:
+    """A Monte Carlo p-value: the observed study counts as one of the studies, and so do ties."""
+    return float((1 + (simulated >= observed * (1 - 1e-9)).sum()) / (1 + len(simulated)))
 
 
 def _as_if_fitted(residuals: Floats, normal: Floats, nearby: Floats) -> Floats:
