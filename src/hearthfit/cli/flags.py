@@ -35,9 +35,9 @@ _DATA_FLAGS: dict[str, tuple[Any, str, str]] = {
     "case_definition": (str, "RULE", "ari, ili, or an expression of symptom columns."),
     "derive": (list[str], "NAME=EXPR", "A new column, such as 'child = age < 18'. May be repeated."),
     "keep": (str, "EXPR", "Drop the rows for which this is not true."),
-    "missing": (list[str], "CODE", "A further code for a missing value. May be repeated."),
+    "missing": (list[str], "CODE", "A further code for a missing value, or COL=CODE. May be repeated."),
     "sheet": (str, "NAME", "The sheet of a workbook."),
-    "date_order": (str, "ORDER", "day-first or month-first, where the dates fit both."),
+    "date_order": (str, "ORDER", "day-first, month-first or year-first, where the dates fit several."),
     "decimal": (str, "MARK", "'.' or ',', where the numbers fit both."),
     "encoding": (str, "NAME", "The text encoding, such as cp1252, where it cannot be told."),
 }
@@ -76,6 +76,12 @@ def data_table(file: Path, flags: dict[str, Any]) -> dict[str, Any]:
     }
     if "derive" in table:
         table["derive"] = assignments(table["derive"], "--derive", "child = age < 18")
+    if any(re.match(r"[^=<>]+=", code) for code in table.get("missing", ())):
+        by_column: dict[str, list[str]] = {}
+        for text in table["missing"]:
+            ((column, code),) = assignments([text], "--missing", "age = -1").items()
+            by_column.setdefault(column, []).append(code)
+        table["missing"] = by_column
     return table
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from hearthfit.errors import InputError, listing
@@ -88,10 +89,19 @@ class Log:
         examples: Iterable[object] = (),
     ) -> None:
         """Record a finding. One about an empty set of rows is no finding."""
-        numbers = () if rows is None else tuple(np.unique(rows).tolist())
+        numbers = () if rows is None else tuple(np.sort(pd.unique(np.ravel(rows))).tolist())
         if rows is None or numbers:
             shown = tuple(dict.fromkeys(str(example) for example in examples))
-            self.findings.append(Finding(level, message, action, self.file, column, numbers, shown))
+            self.record(Finding(level, message, action, self.file, column, numbers, shown))
+
+    def record(self, finding: Finding) -> None:
+        """Once, however often a column is asked for."""
+        if finding not in self.findings:
+            self.findings.append(finding)
+
+    @property
+    def has_errors(self) -> bool:
+        return any(finding.level == "error" for finding in self.findings)
 
     def checked(self) -> Audit:
         """The audit so far. Raises if it holds an error."""

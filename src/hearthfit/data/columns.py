@@ -2,20 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hearthfit.arrays import Floats
+from hearthfit.arrays import Flags, Floats
 from hearthfit.errors import InputError, suggestion
 
-YES_NO = dict.fromkeys(["1", "true", "yes", "y", "positive"], 1.0) | dict.fromkeys(
-    ["0", "false", "no", "n", "negative"], 0.0
-)
+# With what Excel writes for TRUE and FALSE in other languages.
+_YES = "1 true yes y positive pos ja oui si sí sim wahr vrai verdadero waar"
+_NO = "0 false no n negative neg nein nee non não falsch faux falso onwaar"
+YES_NO = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,25 @@ class Column:
     levels: tuple[str, ...] = ()
     fault: str = ""
     """Why a column that looks like numbers or dates had to stay text; raised when it is used as one."""
+    codes: tuple[float, ...] = ()
+    """If the levels are value labels from Stata, SPSS or SAS, the number behind each."""
 
-    def take(self, rows: NDArray) -> "Column":
+    def per_row(self, per_level: NDArray) -> Floats:
+        """For text: each row's entry of an array that has one for each level."""
+        return np.append(per_level, np.nan)[np.where(np.isnan(self.values), -1, self.values).astype(np.int64)]
+
+    def with_levels_kept(self, kept: Flags) -> "Column":
+        """For text: the other levels become missing."""
+        values = self.per_row(np.where(kept, np.cumsum(kept) - 1, np.nan))
+        return replace(
+            self, values=values, levels=tuple(compress(self.levels, kept)), codes=tuple(compress(self.codes, kept))
+        )
+
+    def unlabelled(self) -> "Column":
+        """The numbers behind value labels; any other column as it is."""
+        return Column("number", self.per_row(np.array(self.codes))) if self.codes else self
+
+    def take(self, rows: NDArray | slice) -> "Column":
         return replace(self, values=self.values[rows])
 
     def to_series(self) -> pd.Series:
@@ -50,13 +70,31 @@ class Column:
 
 
 def show_day(day: float, calendar: bool) -> str:
-    return str(np.datetime64(int(day), "D")) if calendar else f"{day:.15g}"
+    return str(np.datetime64(int(day), "D")) if calendar and abs(day) < 1e15 else f"{day:.15g}"
 
 
+@lru_cache(maxsize=50_000)
 def plain_name(name: str) -> str:
     """A name without case, accents or punctuation: 'Âge (years)' gives 'age_years'."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return re.sub(r"[\W_]+", "_", letters.casefold()).strip("_")
+
+
+def folded(text: str) -> str:
+    """A value without case, a final full stop or doubled spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
+
+
+def find_levels(text: str, levels: Sequence[str]) -> list[int]:
+    """The positions of the levels that a user means by this text: 'yes' is also 'Y'."""
+    text = unicodedata.normalize("NFC", text)
+    wanted = folded(text)
+    if len(levels) > 10_000 or (text in levels and wanted not in YES_NO):
+        return [levels.index(text)] if text in levels else []
+    answers = [YES_NO.get(folded(level)) for level in levels]
+    if wanted in YES_NO and {0, 1} <= set(answers):
+        return [i for i, answer in enumerate(answers) if answer == YES_NO[wanted]]
+    return [i for i, level in enumerate(levels) if folded(level) == wanted]
 
 
 def find_name(name: str, known: Iterable[str]) -> str | None:
@@ -64,10 +102,22 @@ def find_name(name: str, known: Iterable[str]) -> str | None:
     names = list(known)
     if name in names:
         return name
-    alike = [other for other in names if plain_name(other) == plain_name(name)]
+    composed = unicodedata.normalize("NFKC", name).casefold()
+    alike = [other for other in names if unicodedata.normalize("NFKC", other).casefold() == composed]
+    plain = plain_name(name)
+    # Columns that share a header carry their position, and a sign such as the one in 'age<5' is part of a name.
+    alike = alike or [
+        other
+        for other in names
+        if plain and plain_name(re.sub(r" \(column \d+\)$", "", other)) == plain and _signs(other) == _signs(name)
+    ]
     if len(alike) > 1:
         raise InputError(f"'{name}' could be any of the columns {alike}. Write its name exactly.")
     return alike[0] if alike else None
+
+
+def _signs(name: str) -> list[str]:
+    return re.findall(r"[<>≤≥+%]", name)
 
 
 def require_name(name: str, known: Iterable[str], file: str) -> str:

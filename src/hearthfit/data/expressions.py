@@ -4,20 +4,20 @@ A missing operand gives a missing result, except in `missing()`, `coalesce()` an
 """
 
 import ast
-import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from hearthfit.arrays import Floats
-from hearthfit.data.columns import YES_NO, Column
-from hearthfit.errors import InputError, suggestion
-
-MAX_LENGTH = 2_000
-MAX_DEPTH = 60
+from hearthfit.data.columns import YES_NO, Column, find_levels, folded
+from hearthfit.data.syntax import parse as parse
+from hearthfit.errors import HearthfitWarning, InputError, suggestion
 
 Function = Callable[[Column], Column]
 
@@ -30,9 +30,7 @@ _ARITHMETIC: dict[type, np.ufunc] = {
     ast.Mod: np.mod,
     ast.Pow: np.power,
 }
-_COMPARISONS: dict[type, np.ufunc] = {
-    ast.Eq: np.equal,
-    ast.NotEq: np.not_equal,
+_ORDERINGS: dict[type, np.ufunc] = {
     ast.Lt: np.less,
     ast.LtE: np.less_equal,
     ast.Gt: np.greater,
@@ -56,47 +54,34 @@ _OF_SEVERAL: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 
-def parse(text: str) -> ast.expr:
-    """The expression's tree. A name between backticks may hold any character."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"An expression may have {MAX_LENGTH:,} characters. Split it with `derive`.")
-    quoted: dict[str, str] = {}
+class _Operand(NamedTuple):
+    node: ast.expr
+    column: Column
 
-    def stand_in(match: re.Match[str]) -> str:
-        if match[1] is None:
-            return match[0]
-        quoted[f"_quoted_{len(quoted)}"] = match[1]
-        return f"_quoted_{len(quoted) - 1}"
+    @property
+    def text(self) -> str | None:
+        """If it is quoted text."""
+        return self.column.levels[0] if isinstance(self.node, ast.Constant) and self.column.kind == "text" else None
 
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            source = re.sub(r"""'[^']*'|"[^"]*"|`([^`]*)`""", stand_in, text)
-            tree = ast.parse(source.strip().replace("\n", " "), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise InputError(
-            f"Cannot read '{text}'. Compare with ==, join with and/or/not, put text in quotes, "
-            "and put a column name that has spaces between backticks."
-        ) from None
-    layer: list[ast.AST] = [tree]
-    for _ in range(MAX_DEPTH):
-        for node in layer:
-            if isinstance(node, ast.Name):
-                node.id = quoted.get(node.id, node.id)
-        layer = [child for node in layer for child in ast.iter_child_nodes(node)]
-    if layer:
-        raise InputError(f"An expression may nest {MAX_DEPTH} deep. Split it with `derive`.")
-    return tree
+
+def _warn(message: str) -> None:
+    warnings.warn(f"{message}.", HearthfitWarning, stacklevel=2)
 
 
 class Evaluator:
     """Works out expressions for `length` rows. `lookup` gives a column by name or raises an InputError."""
 
     def __init__(
-        self, lookup: Callable[[str], Column], length: int, functions: Mapping[str, Function] | None = None
+        self,
+        lookup: Callable[[str], Column],
+        length: int,
+        functions: Mapping[str, Function] | None = None,
+        warn: Callable[[str], None] = _warn,
     ) -> None:
         self._lookup = lookup
         self._length = length
         self._functions = functions or {}
+        self._warn = warn
 
     def __call__(self, expression: str | ast.expr) -> Column:
         tree = parse(expression) if isinstance(expression, str) else expression
@@ -116,8 +101,8 @@ class Evaluator:
                 return Column("text", np.zeros(self._length), (text,))
             case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e300:
                 return Column("number", np.full(self._length, float(number)))
-            case ast.Name(id="true" | "false" as word):
-                return Column("number", np.full(self._length, float(word == "true")))
+            case ast.Name(id="true" | "false" | "TRUE" | "FALSE" as word):
+                return Column("number", np.full(self._length, YES_NO[word.lower()]))
             case ast.Name(id=name):
                 return self._lookup(name)
             case ast.UnaryOp(op=ast.Not(), operand=operand):
@@ -129,14 +114,13 @@ class Evaluator:
                 return Column("number", reduce(combine, map(self._flags, operands)))
             case ast.BinOp(op=operator) if type(operator) in _ARITHMETIC:
                 return self._arithmetic(node)
-            case ast.Compare(left=first, ops=operators, comparators=others):
-                steps = map(self._comparison, [first, *others], operators, others)
-                return Column("number", reduce(np.minimum, steps))
+            case ast.Compare():
+                return Column("number", reduce(np.minimum, self._comparisons(node)))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 return self._call(name, arguments, node)
         raise InputError(
             f"'{ast.unparse(node)}' is not allowed. Use columns, numbers, quoted text, + - * / **, "
-            "comparisons, and/or/not, and the listed functions."
+            "comparisons, and/or/not, and the listed functions. Put a name with a dot or a space between backticks."
         )
 
     def _flags(self, node: ast.expr) -> Floats:
@@ -148,39 +132,69 @@ class Evaluator:
     def _arithmetic(self, node: ast.BinOp) -> Column:
         left, right = self._value(node.left), self._value(node.right)
         adding, subtracting = isinstance(node.op, ast.Add), isinstance(node.op, ast.Sub)
+        if subtracting and right.kind == "date" and np.isnan(left.values).all():
+            left = replace(left, kind="date")
         a = _numeric(left, node.left, adding or subtracting)
         b = _numeric(right, node.right, subtracting if left.kind == "date" else adding)
         values = _finite(_ARITHMETIC[type(node.op)](a, b), np.isnan(a) | np.isnan(b), node)
         return Column("date" if left.kind != right.kind else "number", values)
 
-    def _comparison(self, left: ast.expr, operator: ast.cmpop, right: ast.expr) -> Floats:
-        if isinstance(operator, ast.In | ast.NotIn) and isinstance(right, ast.List | ast.Tuple) and right.elts:
-            found = reduce(np.maximum, (self._comparison(left, ast.Eq(), item) for item in right.elts))
-            return found if isinstance(operator, ast.In) else 1 - found
-        if type(operator) not in _COMPARISONS:
-            raise InputError("Compare with ==, !=, <, <=, >, >=, or `in` and a list such as [1, 2].")
-        a, b = self._alike([left, right], ordered=not isinstance(operator, ast.Eq | ast.NotEq))
-        result = _COMPARISONS[type(operator)](a.values, b.values)
-        return np.where(np.isnan(a.values) | np.isnan(b.values), np.nan, result)
+    def _operand(self, node: ast.expr) -> _Operand:
+        return _Operand(node, self._value(node))
 
-    def _alike(self, nodes: list[ast.expr], ordered: bool) -> list[Column]:
+    def _comparisons(self, node: ast.Compare) -> Iterator[Floats]:
+        """Each operand is worked out once, or nested comparisons would take exponential time."""
+        left = self._operand(node.left)
+        for operator, other in zip(node.ops, node.comparators, strict=True):
+            listed = other.elts if isinstance(other, ast.List | ast.Tuple) and len(node.ops) == 1 else []
+            if isinstance(operator, ast.In | ast.NotIn) and listed:
+                found = reduce(np.maximum, (self._equal(left, self._operand(item)) for item in listed))
+                yield found if isinstance(operator, ast.In) else 1 - found
+                return
+            if not isinstance(operator, ast.Eq | ast.NotEq) and type(operator) not in _ORDERINGS:
+                raise InputError("Compare with ==, !=, <, <=, >, >=, or `in` and a list such as [1, 2].")
+            right = self._operand(other)
+            if isinstance(operator, ast.Eq | ast.NotEq):
+                yield np.abs(self._equal(left, right) - isinstance(operator, ast.NotEq))
+            else:
+                yield _compared(_ORDERINGS[type(operator)], *self._alike([left, right], ordered=True))
+            left = right
+
+    def _equal(self, left: _Operand, right: _Operand) -> Floats:
+        if isinstance(left.node, ast.Constant):
+            left, right = right, left
+        column, name = left.column, ast.unparse(left.node)
+        if right.text is not None and column.kind == "text":
+            positions = find_levels(right.text, column.levels)
+            if not positions and column.fault:
+                raise InputError(column.fault)
+            if not positions:
+                self._warn(f"{name} is never '{right.text}'")
+            return np.where(np.isnan(column.values), np.nan, np.isin(column.values, positions))
+        a, b = self._alike([left, right], ordered=False)
+        equal = _compared(np.equal, a, b)
+        if isinstance(right.node, ast.Constant) and not (equal == 1).any() and _is_yes_no(a) and not _is_yes_no(b):
+            self._warn(f"{name} is never {ast.unparse(right.node)}: yes is read as 1, and no as 0")
+        return equal
+
+    def _alike(self, operands: list[_Operand], ordered: bool) -> list[Column]:
         """The values as one kind, and with the same levels if they are text."""
-        columns = [self._value(node) for node in nodes]
-        if all(column.kind == "text" for column in columns) and not ordered:
+        columns = [operand.column for operand in operands]
+        if all(column.kind == "text" and not column.fault for column in columns) and not ordered:
             levels = sorted({level for column in columns for level in column.levels})
             return [_with_levels(column, levels) for column in columns]
         kinds = {column.kind for column in columns}
         columns = [
-            self._read_literal(column.levels[0], "date" in kinds) or column
-            if isinstance(node, ast.Constant) and column.kind == "text"
-            else column
-            for node, column in zip(nodes, columns, strict=True)
+            (operand.text and self._read_literal(operand.text, "date" in kinds)) or operand.column.unlabelled()
+            for operand in operands
         ]
-        for node, column in zip(nodes, columns, strict=True):
-            _numeric(column, node, dates=True)
-        if len({column.kind for column in columns}) > 1:
+        for operand, column in sorted(zip(operands, columns, strict=True), key=lambda pair: not pair[1].fault):
+            _numeric(column, operand.node, dates=True)
+        # A column without any value has no kind of its own.
+        filled = {column.kind for column in columns if not np.isnan(column.values).all()}
+        if len(filled) > 1:
             raise InputError("A date cannot stand beside a number. Write a date as '2024-03-31'.")
-        return columns
+        return [replace(column, kind=min(filled, default="number")) for column in columns]
 
     def _read_literal(self, text: str, as_date: bool) -> Column | None:
         """Quoted text as the reader would have typed it, so that result == 'positive' works."""
@@ -188,7 +202,8 @@ class Evaluator:
             if as_date:
                 day = (date.fromisoformat(text) - date(1970, 1, 1)).days
                 return Column("date", np.full(self._length, float(day)))
-            return Column("number", np.full(self._length, float(YES_NO.get(text.lower(), text))))
+            number = float(YES_NO.get(folded(text), text))
+            return Column("number", np.full(self._length, number)) if np.isfinite(number) else None
         except ValueError:
             return None
 
@@ -197,12 +212,14 @@ class Evaluator:
         if name not in known:
             raise InputError(f"'{name}' is not a known function. {suggestion(name, known)}")
         if name in _OF_SEVERAL and len(arguments) > 1:
-            columns = self._alike(arguments, ordered=name != "coalesce")
-            values = reduce(_OF_SEVERAL[name], (column.values for column in columns))
-            return Column(columns[0].kind, values, columns[0].levels)
+            result = self._operand(arguments[0])
+            for other in arguments[1:]:  # Two at a time, to hold few columns in memory.
+                a, b = self._alike([result, self._operand(other)], ordered=name != "coalesce")
+                result = _Operand(node, Column(a.kind, _OF_SEVERAL[name](a.values, b.values), a.levels))
+            return result.column
         if name == "where" and len(arguments) == 3:
             test = self._flags(arguments[0])
-            yes, no = self._alike(arguments[1:], ordered=False)
+            yes, no = self._alike([*map(self._operand, arguments[1:])], ordered=False)
             return Column(yes.kind, np.select([test == 1, test == 0], [yes.values, no.values], np.nan), yes.levels)
         if len(arguments) != 1 or name in (*_OF_SEVERAL, "where"):
             wanted = "three values" if name == "where" else "two or more" if name in _OF_SEVERAL else "one value"
@@ -224,8 +241,17 @@ def _numeric(column: Column, node: ast.expr, dates: bool) -> Floats:
     return column.values
 
 
+def _compared(test: np.ufunc, a: Column, b: Column) -> Floats:
+    return np.where(np.isnan(a.values) | np.isnan(b.values), np.nan, test(a.values, b.values))
+
+
+def _is_yes_no(column: Column) -> bool:
+    return column.kind == "number" and bool(np.isin(column.values[~np.isnan(column.values)], (0, 1)).all())
+
+
 def _truth(column: Column, text: str) -> Floats:
-    if column.kind != "number" or not np.isin(column.values[~np.isnan(column.values)], (0, 1)).all():
+    column = column.unlabelled()
+    if not _is_yes_no(column):
         raise InputError(column.fault or f"'{text}' is not yes or no. Compare it, as in `age < 18`.")
     return column.values
 
@@ -241,5 +267,4 @@ def _finite(values: Floats, missing: np.ndarray, node: ast.expr) -> Floats:
 
 
 def _with_levels(column: Column, levels: list[str]) -> Column:
-    position = np.append(np.searchsorted(levels, column.levels), np.nan)
-    return Column("text", position[np.nan_to_num(column.values, nan=-1).astype(np.int64)], tuple(levels))
+    return Column("text", column.per_row(pd.Index(levels).get_indexer(list(column.levels))), tuple(levels))

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers, classes, group_minimum
+from hearthfit.data import people_checks as checks
 from hearthfit.data.case_definitions import Cases, define_cases
-from hearthfit.data.columns import Column
+from hearthfit.data.columns import Column, find_name
+from hearthfit.data.limits import MAX_FOLLOW_UP, MAX_HOUSEHOLD, MAX_WEIGHT
 from hearthfit.data.memberships import MembershipSheet
-from hearthfit.data.people_options import PeopleOptions
+from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
 from hearthfit.data.tables import Table, read_table
 from hearthfit.data.titres import infection_from_titres
 from hearthfit.errors import InputError, counted, suggestion
 
-MAX_FOLLOW_UP = 3_660
-_ROLES = ("household", "person", "index", "onset", "infected", "start", "end", "size", "weight")
+_MARK_ONE = "Mark one, or use design = 'cohort' if households were enrolled regardless of illness."
 
 
 def read_people(source: Any, /, **options: Any) -> Study:
@@ -30,7 +31,8 @@ def read_people(source: Any, /, **options: Any) -> Study:
     Other keywords:
         design: "index-case" (households came in through a case) or "cohort".
         follow_up: days followed after the index onset, where there is no `end`.
-        missing: further codes for a missing value.
+        missing: further codes for a missing value, as a list or column by column.
+        sheet, date_order, decimal, encoding: how to read the file, where it does not show.
         derive: new columns from expressions, such as {"child": "age < 18"}.
         keep: an expression; other rows are dropped, after `derive`.
         memberships: for the chain binomial, a table of person, setting, group, first_day and last_day.
@@ -44,12 +46,14 @@ def read_people(source: Any, /, **options: Any) -> Study:
 
 
 def _build(table: Table, options: PeopleOptions) -> Study:
+    table = read_table(table, options)
     sheet = Sheet(table, options)
     log = sheet.log
     log.add("note", f"{counted(len(sheet), 'row')} read")
+    checks.disregard_row_numbers(sheet)
     _derive(sheet, options)
     sheet.require("household")
-    log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in _ROLES if sheet.name(r)))
+    log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in ROLES if sheet.name(r)))
     memberships = None if options.memberships is None else MembershipSheet(sheet, options)
     cases = define_cases(sheet, options) if options.case_definition else None
     _keep(sheet, options.keep)
@@ -62,6 +66,17 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     index_day = group_minimum(np.where(index, onset, np.nan), household, len(sheet))[household]
     start, end = _window(sheet, index, index_day, cases)
     size, weight = _size_and_weight(sheet, household)
+    checks.check_window_columns(sheet, infected, index, index_day)
+    checks.check_far_onsets(sheet, household, onset, start, end)
+    stays = memberships.checked(sheet) if memberships else None
+    if log.has_errors and options.design != "cohort":
+        unindexed = ~np.isin(household, household[index])
+        log.add(
+            "warning",
+            "a household has no index case",
+            f"It would be set aside. {_MARK_ONE}",
+            rows=sheet.rows[unindexed],
+        )
 
     too_late = ~index & (onset > end)
     log.add(
@@ -98,22 +113,32 @@ def _build(table: Table, options: PeopleOptions) -> Study:
         end=end,
         size=size,
         weight=weight,
-        columns=sheet.columns,
+        columns=_with_size(sheet, size),
         calendar=sheet.calendar or bool(cases and cases.calendar),
         index_marked=sheet.name("index") is not None,
         options=options,
-        memberships=memberships.checked(sheet) if memberships else None,
+        memberships=stays,
         inputs=tuple(sheet.inputs),
         audit=log.checked(),
         reader=partial(_build, table),
     ).set_aside(weight == 0, "with a weight of 0", "")
-    if options.design == "cohort":
-        return study
     return study.set_aside(
-        ~np.isin(study.household, study.household[study.index]),
+        ~np.isin(study.household, study.household[study.index]) & (options.design != "cohort"),
         "without an index case",
-        "Mark one, or use design = 'cohort' if households were enrolled regardless of illness.",
+        _MARK_ONE,
     )
+
+
+def _with_size(sheet: Sheet, size: Floats) -> dict[str, Column]:
+    """In a formula, `size` holds on every row of a household even if it is written on one."""
+    name = find_name("size", sheet.columns)
+    if name is None:
+        return sheet.columns
+    if name == sheet.name("size"):
+        return sheet.columns | {name: Column("number", size)}
+    message = "this column is not the household's size"
+    sheet.log.add("note", message, "In formulas and expressions, `size` still means this column.", column=name)
+    return sheet.columns
 
 
 def _derive(sheet: Sheet, options: PeopleOptions) -> None:
@@ -129,6 +154,8 @@ def _derive(sheet: Sheet, options: PeopleOptions) -> None:
 
 
 def _keep(sheet: Sheet, expression: str | None) -> None:
+    if expression is None:
+        return
     rows, households = sheet.rows, sheet.identifiers("household").values
     sheet.keep(expression)
     parted = ~np.isin(rows, sheet.rows) & np.isin(households, sheet.identifiers("household").values)
@@ -142,23 +169,35 @@ def _keep(sheet: Sheet, expression: str | None) -> None:
 
 def _group(sheet: Sheet) -> tuple[Column, Integers]:
     blank = np.isnan(sheet.identifiers("household").values)
-    sheet.reject("household", blank, "is no household", "Give every person's household, on every row.")
-    sheet.log.checked()
-    sheet.take(np.argsort(sheet.identifiers("household").values, kind="stable"))
+    cure = "Give every person's household, on every row. NA, N/A and a dot count as blank, so rename such a household."
+    sheet.log.add("error", "a person has no household", cure, rows=sheet.rows[blank], column=sheet.require("household"))
+    if blank.all():
+        sheet.log.checked()
+    sheet.take(np.argsort(sheet.identifiers("household").values, kind="stable")[: (~blank).sum()])
     identifiers = sheet.identifiers("household")
-    return identifiers, np.unique(identifiers.values, return_inverse=True)[1]
+    household = np.cumsum(np.diff(identifiers.values, prepend=-1) != 0) - 1
+    crowded = np.bincount(household)[household] > MAX_HOUSEHOLD
+    sheet.reject(
+        "household",
+        crowded,
+        f"has more than {MAX_HOUSEHOLD:,} members",
+        "Check that this column tells households apart.",
+    )
+    return identifiers, household
 
 
 def _people(sheet: Sheet, household: Integers) -> Column | None:
     if sheet.name("person") is None:
+        checks.check_repeated_rows(sheet, household)
         return None
+    checks.check_shared_identifiers(sheet, household)
     identifiers = sheet.identifiers("person")
     same = classes(household, identifiers.values)[1]
     twice = (np.bincount(same)[same] > 1) & ~np.isnan(identifiers.values)
     sheet.log.add(
         "error",
         "a person is entered twice in one household",
-        "Keep one row for each person.",
+        "Keep one row for each person. If the column does not identify people, set `person` to false.",
         rows=sheet.rows[twice],
         column=sheet.require("person"),
         examples=map(identifiers.show, identifiers.values[twice]),
@@ -170,6 +209,7 @@ def _status(sheet: Sheet) -> tuple[Floats, Floats]:
     onset = sheet.days("onset")
     if sheet.name("infected") is None:
         if sheet.name("onset") is None:
+            sheet.log.checked()
             raise InputError(
                 f"{sheet.input.name} has no column 'onset' or 'infected'. Name the column of onset days with "
                 f"`onset`, or a yes/no column with `infected`. {suggestion('onset', sheet.columns)}"
@@ -218,6 +258,7 @@ def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Flo
         return np.zeros(len(sheet), dtype=bool)
     if name is None:
         if np.isnan(onset).all():
+            sheet.log.checked()
             raise InputError(
                 f"{sheet.input.name} has neither an `index` column nor onsets to find the index cases by. "
                 "Name one, or use design = 'cohort' if households were enrolled regardless of illness."
@@ -278,10 +319,16 @@ def _size_and_weight(sheet: Sheet, household: Integers) -> tuple[Floats, Floats]
     sheet.reject(
         "size",
         (size < members) | (size % 1 > 0),
-        "cannot be the size of a household with that many rows",
+        "cannot be the size of a household with that many members",
         unused.format("size"),
     )
-    sheet.reject("weight", weight < 0, "is negative", unused.format("weight"))
+    sheet.reject(
+        "size", size > np.maximum(members, MAX_HOUSEHOLD), f"is above {MAX_HOUSEHOLD:,}", unused.format("size")
+    )
+    sheet.reject(
+        "weight", (weight < 0) | (weight > MAX_WEIGHT), f"is not between 0 and {MAX_WEIGHT:,}", unused.format("weight")
+    )
+    checks.check_size_and_weight(sheet, members, size, weight)
     return size, weight
 
 

@@ -4,10 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from hearthfit.data.limits import MAX_FOLLOW_UP
 from hearthfit.data.tables import Source, TableOptions
 from hearthfit.data.titres import Titres
 from hearthfit.errors import InputError
 from hearthfit.options import Named
+
+ROLES = ("household", "person", "index", "onset", "infected", "start", "end", "size", "weight")
 
 Role = str | Literal[False] | None
 """A column's name; None for a column of the role's own name, if there is one; False for no column."""
@@ -24,7 +27,7 @@ class PeopleOptions(TableOptions):
     size: Role = None
     weight: Role = None
     design: Literal["index-case", "cohort"] = "index-case"
-    follow_up: int | None = Field(None, gt=0)
+    follow_up: int | None = Field(None, gt=0, le=MAX_FOLLOW_UP)
     derive: Named[str] = {}
     keep: str | None = None
     memberships: Source = None

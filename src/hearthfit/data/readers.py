@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from hearthfit.data.observations import Observations
+from hearthfit.data.table_options import FURTHER_TABLES
 from hearthfit.errors import InputError, suggestion
 from hearthfit.options import UnknownKey
 
 KINDS = ("people", "counts", "incidence")
-_FURTHER_TABLES = ("memberships", "diary")
 
 
 def read_described(data: Mapping[str, Any], folder: Path) -> Observations:
@@ -21,7 +21,7 @@ def read_described(data: Mapping[str, Any], folder: Path) -> Observations:
         raise InputError(f"kind = '{kind}' is not known. {suggestion(str(kind), KINDS)}")
     if not isinstance(file, str):
         raise InputError(f'[data] needs the key `file`, such as file = "contacts.csv". It has: {", ".join(data)}.')
-    options |= {key: folder / options[key] for key in _FURTHER_TABLES if isinstance(options.get(key), str)}
+    options |= {key: folder / options[key] for key in FURTHER_TABLES if isinstance(options.get(key), str)}
     try:
         return getattr(import_module(f"hearthfit.data.{kind}"), f"read_{kind}")(folder / file, **options)
     except UnknownKey as error:

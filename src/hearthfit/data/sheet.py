@@ -1,17 +1,20 @@
 """A table's typed and derived columns, handed out by the role that each plays."""
 
 from dataclasses import replace
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from hearthfit.arrays import Floats, Integers
-from hearthfit.data.audit import Log
+from hearthfit.arrays import Flags, Floats, Integers, group_minimum
+from hearthfit.data.audit import Audit, FaultyData, Log
 from hearthfit.data.columns import Column, find_name, require_name
 from hearthfit.data.expressions import Evaluator
+from hearthfit.data.limits import MAX_DAY
 from hearthfit.data.observations import Input
-from hearthfit.data.tables import Table, TableOptions
-from hearthfit.data.values import typed_columns
+from hearthfit.data.tables import Table, TableOptions, read_table
+from hearthfit.data.typed_table import TypedTable
+from hearthfit.data.values import CORRECT_IT
 from hearthfit.errors import InputError, counted, listing, suggestion
 
 
@@ -22,43 +25,66 @@ class Sheet:
     """
 
     def __init__(self, table: Table, options: TableOptions) -> None:
+        table = read_table(table, options)
         self.options = options
         self.input = Input(table.name, table.checksum, table.path)
         self.inputs = [self.input]
         """With those of any further tables that were joined to it."""
         self.log = Log(table.name, table.findings)
         self.rows = table.rows
-        self.columns = typed_columns(table, options)
-        self._cells = dict(table.cells)
+        self._typed = TypedTable(table, options, self.log)
+        self.columns = self._typed.columns()
         self._day_kinds: dict[str, str] = {}
+        self._unread: dict[str, Integers] = {}
+        """For each column, the rows that already have an error."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def evaluator(self) -> Evaluator:
-        return Evaluator(self._lookup, len(self))
+        return Evaluator(self._lookup, len(self), warn=lambda message: self.log.add("warning", message))
 
     def _lookup(self, name: str) -> Column:
-        if name == "size" and find_name(name, self.columns) is None and self.name("household"):
-            codes = np.unique(self.identifiers("household").values, return_inverse=True)[1]
-            return Column("number", np.bincount(codes)[codes].astype(float))
+        found = find_name(name, self.columns)
+        if name == "size" and self.name("household") and (found is None or found == self.name("size")):
+            return Column("number", self._sizes())
         return self.columns[require_name(name, self.columns, self.input.name)]
 
+    def _sizes(self) -> Floats:
+        """As a column gives them on any row of a household, and otherwise its number of rows."""
+        codes = np.unique(self.identifiers("household").values, return_inverse=True)[1]
+        given = group_minimum(self.numbers("size"), codes, len(self))[codes]
+        return np.where(np.isnan(given), np.bincount(codes)[codes], given)
+
     def add_column(self, name: str, column: Column) -> None:
-        if name in self.columns:
+        # In another case it would stand beside the file's column, and a role would take one or the other by chance.
+        for old in [old for old in self.columns if old.casefold() == name.casefold()]:
             self.log.add("note", "a derived column has the name of one in the file", "It replaces it.", column=name)
+            self._typed.forget(old)
+            if old != name:
+                del self.columns[old]
         self.columns[name] = column
-        self._cells.pop(name, None)
 
     def derive(self, expressions: dict[str, str]) -> None:
+        """A column that cannot be worked out is an error in the log, and blank, so that the audit can go on."""
         for name, expression in expressions.items():
-            self.add_column(name, self.evaluator()(expression))
+            try:
+                column = self.evaluator()(expression)
+            except InputError as error:
+                self.log.add("error", f"derive.{name}: {str(error).removesuffix('.')}")
+                column, self._unread[name] = Column("number", np.full(len(self), np.nan)), self.rows
+            self.add_column(name, column)
 
     def keep(self, expression: str | None) -> None:
         if expression is None:
             return
-        kept = self.evaluator().condition(expression)
+        try:
+            kept = self.evaluator().condition(expression)
+        except InputError as error:
+            self.log.add("error", f"keep: {str(error).removesuffix('.')}")
+            raise FaultyData(Audit(tuple(self.log.findings))) from None
         if not (kept == 1).any():
+            self.log.checked()
             raise InputError(f"keep = '{expression}' leaves no row of {self.input.name}.")
         failing, unknown = self.rows[kept == 0], self.rows[np.isnan(kept)]
         self.log.add("note", f"{counted(len(failing), 'row')} failed keep = '{expression}'", "Dropped.", rows=failing)
@@ -69,11 +95,13 @@ class Sheet:
             rows=unknown,
         )
         self.take(np.flatnonzero(kept == 1))
+        # The cells that could not be read may have gone with their rows.
+        self.columns |= {name: self._typed.again(name) for name in list(self._typed.faults) if name in self.columns}
 
     def take(self, positions: Integers) -> None:
         self.rows = self.rows[positions]
         self.columns = {name: column.take(positions) for name, column in self.columns.items()}
-        self._cells = {name: column.take(positions) for name, column in self._cells.items()}
+        self._typed.take(positions)
 
     def name(self, role: str) -> str | None:
         """The column that plays a role, if any does."""
@@ -85,6 +113,7 @@ class Sheet:
     def require(self, role: str) -> str:
         name = self.name(role)
         if name is None:
+            self.log.checked()
             raise InputError(
                 f"{self.input.name} has no column '{role}'. Name the column that holds it with `{role}`. "
                 + suggestion(role, self.columns)
@@ -94,7 +123,7 @@ class Sheet:
     def identifiers(self, role: str) -> Column:
         """A role's column as text, just as it was typed."""
         name = self.require(role)
-        column = self._cells.get(name, self.columns[name])
+        column = self._typed.cells(name) or self.columns[name]
         if column.kind == "text":
             return replace(column, fault="")
         distinct, codes = np.unique(column.values, return_inverse=True)
@@ -124,46 +153,87 @@ class Sheet:
         )
         return np.where(position < 0, -1, self.rows[~here.duplicated()][position])
 
+    def cells(self, role: str) -> Column | None:
+        """A role's column as the file has it; None if it is derived, or there is none."""
+        name = self.name(role)
+        return None if name is None else self._typed.cells(name)
+
+    def _values(self, role: str, meaning: str, dates: bool) -> Column:
+        """Cells that cannot be read are an error in the log, and blank here."""
+        name, blank = self.name(role), Column("number", np.full(len(self), np.nan))
+        if name is None:
+            return blank
+        column = self.columns[name]
+        if column.codes and meaning == "yes or no" and set(column.codes) <= {0, 1}:
+            labels = [
+                f"'{label}' is {'yes' if code else 'no'}"
+                for label, code in zip(column.levels, column.codes, strict=True)
+            ]
+            self.log.add("note", listing(labels), "As their numbers are 1 and 0.", column=name)
+            return column.unlabelled()
+        if name in self._typed.faults:
+            fault, readable = self._typed.fault(name)
+            self.log.record(replace(fault, action=fault.action + self._opt_out(role)))
+            self._unread[name] = np.array(fault.rows) if readable else self.rows
+            column = readable or blank
+        elif column.fault:
+            self.log.add("error", column.fault.removesuffix("."))
+            column, self._unread[name] = blank, self.rows
+        if column.kind == "number" or (column.kind == "date" and dates):
+            return column
+        self.reject(role, ~np.isnan(column.values), f"is not {meaning}", CORRECT_IT + self._opt_out(role))
+        self._unread[name] = self.rows
+        return blank
+
+    def _opt_out(self, role: str) -> str:
+        """For a column that plays a role only because of its name."""
+        field = type(self.options).model_fields.get(role)
+        optional = field and Literal[False] in get_args(field.annotation) and getattr(self.options, role) is None
+        return f" If the column means something else, set `{role}` to false." if optional else ""
+
     def numbers(self, role: str, meaning: str = "a number", dates: bool = False) -> Floats:
         """A role's numbers: all NaN if no column plays it."""
-        name = self.name(role)
-        if name is None:
-            return np.full(len(self), np.nan)
-        column = self.columns[name]
-        if column.kind == "number" or (column.kind == "date" and dates):
-            return column.values
-        if column.fault:
-            raise InputError(column.fault)
-        self.reject(role, ~np.isnan(column.values), f"is not {meaning}", "Correct it, or list it under `missing`.")
-        return np.full(len(self), np.nan)
+        return self._values(role, meaning, dates).values
 
     def flags(self, role: str) -> Floats:
         """1, 0 or NaN."""
-        values = self.numbers(role, "yes or no")
-        cure = "Write 1 or 0, list it under `missing`, or make a yes/no column with `derive`."
+        values, name = self.numbers(role, "yes or no"), self.name(role) or ""
+        cure = "Write 1 or 0, list it under `missing`, or make a yes/no column with `derive`." + self._opt_out(role)
         self.reject(role, ~np.isnan(values) & ~np.isin(values, (0, 1)), "is not yes or no", cure)
+        dashed = self.rows[self._typed.dashed(name)]
+        cure = "Write 0 for no, or list it under `missing`."
+        self.log.add("error", "a dash could mean no or unknown", cure, rows=dashed, column=name)
         return values
 
     def days(self, role: str) -> Floats:
         """Day numbers, or dates as days from 1970-01-01. One sheet cannot mix the two."""
-        values = self.numbers(role, "a date or a day number", dates=True)
-        self.reject(role, values % 1 > 0, "is not a whole day", "Round it, as in floor(column) under `derive`.")
-        if not np.isnan(values).all():
-            self._day_kinds[self.require(role)] = self.columns[self.require(role)].kind
-            if len(set(self._day_kinds.values())) > 1:
-                kinds = listing([f"'{name}' holds {kind}s" for name, kind in self._day_kinds.items()])
-                raise InputError(f"{self.input.name}: {kinds}. Use dates in all of them, or day numbers in all.")
-        return values
+        column, name = self._values(role, "a date or a day number", dates=True), self.name(role)
+        if name is None:
+            return column.values
+        self.reject(role, column.values % 1 > 0, "is not a whole day", "Round it, as in floor(column) under `derive`.")
+        self.reject(role, np.abs(column.values) > MAX_DAY, "is too large for a day", "Give a date or a day number.")
+        self._typed.check_coded_days(name, column)
+        if not np.isnan(column.values).all():
+            self._day_kinds[name] = column.kind
+        if len(set(self._day_kinds.values())) > 1:
+            kinds = listing([f"'{name}' holds {kind}s" for name, kind in self._day_kinds.items()])
+            cure = "Use dates in all of them, or day numbers in all. Format numbers such as 45000 as dates in Excel."
+            self.log.add("error", kinds, cure)
+            self._day_kinds.pop(name, None)
+            return np.full(len(self), np.nan)
+        return np.where(np.abs(column.values) > MAX_DAY, np.nan, column.values)
 
     @property
     def calendar(self) -> bool:
         """Whether the days handed out so far were dates."""
         return "date" in self._day_kinds.values()
 
-    def reject(self, role: str, wrong: np.ndarray, complaint: str, cure: str) -> None:
-        """Record an error about these cells of a role's column."""
-        if wrong.any():
-            name = self.require(role)
-            column = self.columns[name]
-            values = listing([f"'{column.show(value)}'" for value in np.unique(column.values[wrong])[:6]], 5)
-            self.log.add("error", f"{values} {complaint}", cure, rows=self.rows[wrong], column=name)
+    def reject(self, role: str, wrong: Flags, complaint: str, cure: str) -> None:
+        """Record an error about these cells of a role's column, unless they have one already."""
+        if not wrong.any():
+            return
+        name = self.require(role)
+        wrong = wrong & ~np.isin(self.rows, self._unread.get(name, ()))
+        column = self.columns[name]
+        values = listing([f"'{column.show(value)[:60]}'" for value in np.unique(column.values[wrong])[:6]], 6)
+        self.log.add("error", f"{values} {complaint}", cure, rows=self.rows[wrong], column=name)

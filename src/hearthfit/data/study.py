@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from hearthfit.arrays import Flags, Floats, Integers, group_minimum, matches
 from hearthfit.data.audit import Audit, Log
-from hearthfit.data.columns import Column, find_name, require_name
+from hearthfit.data.columns import Column, find_name, plain_name, require_name
 from hearthfit.data.expressions import Evaluator
+from hearthfit.data.limits import MAX_ROWS
 from hearthfit.data.memberships import Memberships
 from hearthfit.data.observations import Input, describe_totals
-from hearthfit.data.people_options import PeopleOptions
+from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.errors import InputError, counted, listing
 
 
@@ -165,6 +166,8 @@ class Study:
             return self
         if (weights % 1).any():
             raise InputError("Simulating needs whole-number weights, since a weight counts households.")
+        if self.weight.sum() > MAX_ROWS:
+            raise InputError(f"The weights stand for over {MAX_ROWS:,} people, which is too many to simulate.")
         return self.repeated(np.repeat(np.arange(self.households), weights.astype(np.int64)))
 
     def set_aside(self, people: Flags, reason: str, cure: str) -> Self:
@@ -239,7 +242,10 @@ class Study:
         return listing([*map(name, people[:8]), *people[8:]])
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each person: the roles under their own names, then the other columns."""
+        """A row for each person: the roles under their own names, then the other columns.
+
+        A column that has a role's name without playing it, such as body weight, gets the ending `_column`.
+        """
         roles = {"household": self.household_id} | ({"person": self.person_id} if self.person_id else {})
         if self.options.design != "cohort":
             roles["index"] = Column("number", self.index.astype(float))
@@ -248,8 +254,18 @@ class Study:
             if not np.isnan(getattr(self, name)).all():
                 roles[name] = Column("date" if self.calendar else "number", getattr(self, name))
         roles |= {"size": Column("number", self.size), "weight": Column("number", self.weight)}
-        played = {find_name(name, self.columns) for name in roles}
-        others = {name: column for name, column in self.columns.items() if name not in played}
+        others = {}
+        for name, column in self.columns.items():
+            role = plain_name(name)
+            chosen = getattr(self.options, role) if role in ROLES else None
+            if role in ROLES and chosen is not None and (not chosen or find_name(chosen, self.columns) != name):
+                others[f"{name}_column"] = column  # Under its own name it would be taken for the role.
+            elif role not in roles:
+                others[name] = column
         frame = pd.DataFrame({name: column.to_series() for name, column in (roles | others).items()})
-        whole = [name for name in frame.select_dtypes("float") if (frame[name].dropna() % 1 == 0).all()]
+        whole = [name for name in frame.select_dtypes("float") if _is_whole(frame[name].dropna())]
         return frame.astype(dict.fromkeys(whole, "Int64"))
+
+
+def _is_whole(values: pd.Series) -> bool:
+    return bool(((values % 1 == 0) & (values.abs() < 2**53)).all())

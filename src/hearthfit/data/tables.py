@@ -1,51 +1,36 @@
 """The one reader: a file or a data frame becomes a table of text cells."""
 
-import csv
 import hashlib
-import io
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from pydantic import PlainSerializer
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from hearthfit.arrays import Integers
-from hearthfit.data.audit import Finding
+from hearthfit.data.audit import Finding, Log
 from hearthfit.data.columns import Column
-from hearthfit.errors import InputError
-from hearthfit.options import Options
+from hearthfit.data.formats import frames
+from hearthfit.data.formats.grid import Cells, Grid
+from hearthfit.data.formats.layout import cut_table
+from hearthfit.data.formats.text import read_text
+from hearthfit.data.limits import MAX_BYTES
+from hearthfit.data.table_options import Source as Source
+from hearthfit.data.table_options import TableOptions as TableOptions
+from hearthfit.errors import InputError, suggestion
 
-MISSING = frozenset({"", "NA", "N/A", "n/a", "NaN", "."})
+MISSING = ("", "NA", "na", "N/A", "n/a", "NaN", "nan", "NaT", "<NA>", "NULL", "null", ".")
 
-
-def _source_name(source: Any) -> str | None:
-    if source is None:
-        return None
-    return Path(source).name if isinstance(source, str | os.PathLike) else "a data frame"
-
-
-Source = Annotated[Any, PlainSerializer(_source_name, when_used="json")]
-"""An option that is a further table: a path or a data frame. Results record only its name."""
-
-
-class TableOptions(Options):
-    """How to read a file."""
-
-    missing: tuple[str | int | float, ...] = ()
-    """Further codes for a missing value."""
-    date_order: Literal["day-first", "month-first"] | None = None
-
-    def for_further_table(self) -> "TableOptions":
-        """The options that also hold for a table that comes with this one."""
-        return TableOptions(date_order=self.date_order)
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells as trimmed text, a column under each header."""
+    """Cells as trimmed text, a column under each header. A `Sheet` applies `missing` and gives them types."""
 
     name: str
     cells: dict[str, Column]
@@ -54,57 +39,98 @@ class Table:
     checksum: str
     path: Path | None = None
     findings: tuple[Finding, ...] = ()
+    separator: str | None = None
+    """None unless it was a text file."""
+    opened_with: Mapping[str, str | None] = field(default_factory=dict)
+    """The options that the cells depend on."""
+    location: Path | None = None
+    """Where the file is, whatever the working folder becomes."""
 
 
 def read_table(source: Any, options: TableOptions) -> Table:
-    """Read a path or a data frame."""
+    """Read a path or a data frame. A table comes back as it is, unless the options ask for other cells."""
     if isinstance(source, Table):
-        return source
-    if isinstance(source, pd.DataFrame):
-        checksum = hashlib.sha256(pd.util.hash_pandas_object(source, index=False).to_numpy()).hexdigest()
-        return _table("the data frame", source, np.arange(len(source)) + 1, checksum, None, options)
+        return _reopened(source, options)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a file's path or a DataFrame.")
+        grid = frames.read_frame(frames.as_pandas(source), Log("the data frame"))
+        _refuse_sheet(options, grid.log.file)
+        return _table(grid, frames.checksum_of(grid), None, options)
     path = Path(source)
+    content = _content(path)
+    return _table(_grid(path, content, options), hashlib.sha256(content).hexdigest(), path, options)
+
+
+def _reopened(table: Table, options: TableOptions) -> Table:
+    if all(getattr(options, key) in (None, value) for key, value in table.opened_with.items()):
+        return table
+    if table.location is None:
+        _refuse_sheet(options, table.name)
+        return table
+    again = read_table(table.location, options)
+    if again.checksum != table.checksum:
+        raise InputError(f"{table.name} has changed since it was read. Read it afresh.")
+    return again
+
+
+def _content(path: Path) -> bytes:
     try:
-        content = path.read_bytes()
-        lines = list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{path.name} is not a CSV file in UTF-8. Save it as one.") from None
-    numbered = {number: line for number, line in enumerate(lines, 1) if any(line)}
-    if len(numbered) < 2:
-        raise InputError(f"{path.name} needs a header and at least one row.")
-    header = numbered.pop(min(numbered))
-    for number, line in numbered.items():
-        if len(line) != len(header):
-            raise InputError(f"{path.name}, row {number}: {len(line)} cells under {len(header)} headers.")
-    frame = pd.DataFrame(list(numbered.values()), columns=header)
-    checksum = hashlib.sha256(content).hexdigest()
-    return _table(path.name, frame, np.array(list(numbered)), checksum, path, options)
+        with path.expanduser().open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            content = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)  # A pipe has no size.
+    except FileNotFoundError:
+        beside = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix]
+        hint = suggestion(path.name, beside)
+        raise InputError(f"Cannot open {path}: no such file. {hint * hint.startswith('Did')}".strip()) from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot open {path}: {getattr(error, 'strerror', error)}.") from None
+    if max(size, len(content)) > MAX_BYTES:
+        raise InputError(f"{path.name} is over the limit of {MAX_BYTES / 1e9:g} GB. Keep only the columns you need.")
+    if not content:
+        raise InputError(f"{path.name} is empty. It needs a header and at least one row.")
+    return content
 
 
-def _table(
-    name: str, frame: pd.DataFrame, rows: Integers, checksum: str, path: Path | None, options: TableOptions
-) -> Table:
-    if frame.columns.has_duplicates:
-        raise InputError(f"{name} has two columns '{frame.columns[frame.columns.duplicated()][0]}'.")
-    missing = MISSING | {_text(code) for code in options.missing}
-    cells = {str(header).strip(): _cells(frame[header], missing) for header in frame.columns}
-    return Table(name, cells, rows, checksum, path)
+def _grid(path: Path, content: bytes, options: TableOptions) -> Grid:
+    """The content tells the format where it can, since exports often carry the wrong extension."""
+    log = Log(path.name)
+    if content.startswith(_WORKBOOK_MARKS):
+        from hearthfit.data.formats.workbooks import read_workbook
+
+        return read_workbook(content, options, log)
+    _refuse_sheet(options, path.name)
+    if content.startswith(b"PAR1\x15") or path.suffix.lower() == ".parquet":
+        return frames.read_parquet(content, log)
+    if path.suffix.lower() in frames.STATISTICAL:
+        return frames.read_statistical(path.expanduser(), options.encoding, log)
+    if content.startswith((b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")):
+        raise InputError(f"{path.name} is compressed. Unpack it or, if it is from R, export it as CSV.")
+    return read_text(content, options, log)
 
 
-def _cells(series: pd.Series, missing: frozenset[str]) -> Column:
-    codes, distinct = pd.factorize(series)
-    texts = [_text(value) for value in distinct]
-    levels = sorted(set(texts) - missing)
-    position = {level: float(i) for i, level in enumerate(levels)}
-    lookup = np.array([*(position.get(text, np.nan) for text in texts), np.nan])
-    return Column("text", lookup[codes], tuple(levels))
+def _refuse_sheet(options: TableOptions, name: str) -> None:
+    if options.sheet is not None:
+        raise InputError(f"{name} is no workbook, so it has no sheet '{options.sheet}'. Leave out `sheet`.")
 
 
-def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return str(value).strip()
+def _table(grid: Grid, checksum: str, path: Path | None, options: TableOptions) -> Table:
+    columns, rows = cut_table(grid, options.role_columns())
+    return Table(
+        grid.log.file,
+        {name: _column(cells, grid.codes.get(name)) for name, cells in columns.items()},
+        rows,
+        checksum,
+        path,
+        tuple(grid.log.findings),
+        grid.separator,
+        {"sheet": options.sheet, "encoding": options.encoding},
+        path and path.expanduser().absolute(),
+    )
+
+
+def _column(cells: Cells, codes: Mapping[str, float] | None) -> Column:
+    kept = np.zeros(len(cells.texts), dtype=bool)
+    kept[cells.codes] = True
+    kept &= ~pc.is_in(cells.texts, pa.array(MISSING, pa.large_string())).to_numpy(zero_copy_only=False)
+    levels = tuple(cells.texts.filter(kept).to_pylist())
+    numbers = tuple(codes.get(level, np.nan) for level in levels) if codes else ()
+    return Column("text", np.where(kept, np.cumsum(kept) - 1.0, np.nan)[cells.codes], levels, codes=numbers)

@@ -1,23 +1,20 @@
 """Wilkinson formulas. formulaic finds the terms; our own evaluator works out each, so none can run code."""
 
 import ast
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats
-from hearthfit.data.columns import YES_NO, Column
-from hearthfit.data.expressions import MAX_LENGTH, parse
+from hearthfit.data.columns import YES_NO, Column, find_levels
 from hearthfit.data.study import Study
+from hearthfit.data.syntax import parse
 from hearthfit.errors import InputError, suggestion
 from hearthfit.parameters.parameter import ratio
 from hearthfit.parameters.rates import Factors
-
-MAX_TERMS = 200
+from hearthfit.parameters.terms import MAX_TERMS, formula_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +92,7 @@ def design(
     A category's reference is its largest group in the study, among those that occur in the people `seen`.
     """
     try:
-        terms = _terms(formula or "1")
+        terms = formula_terms(formula or "1")
         sources = list(dict.fromkeys(source for term in terms for source in term))
         variables = tuple(_variable(source, study, applies, applies if seen is None else seen) for source in sources)
         coded: list[tuple[tuple[int, int | None], ...]] = []
@@ -108,39 +105,6 @@ def design(
         raise InputError(f"{role} = '{formula}': {error}") from None
     values = np.array([variable.values for variable in variables]).reshape(-1, len(study)).T
     return Design(role, variables, tuple(coded), values, study.weight * applies, meaning)
-
-
-@lru_cache(maxsize=256)
-def _terms(formula: str) -> tuple[tuple[str, ...], ...]:
-    """Each term as the expressions that multiply in it."""
-    if formula.strip(" ~") in ("", "0", "1"):
-        return ()
-    from formulaic.errors import FormulaicError
-    from formulaic.parser import DefaultFormulaParser
-
-    # Crossing grows exponentially, so bound it before the parser expands it.
-    if len(formula) > MAX_LENGTH or formula.count("*") + formula.count("/") > 12 or _high_power(formula):
-        raise InputError("it is too long or crosses too many terms. Make columns with `derive`.")
-    try:
-        parsed = DefaultFormulaParser(feature_flags=set()).get_terms(formula).root
-    except (FormulaicError, SyntaxError, ValueError, RecursionError):
-        raise InputError(
-            "cannot read it. Write terms such as '~ child + bands(age, 19, 51) + I(age > 60) + a:b', "
-            "and put a column name that has spaces between backticks."
-        ) from None
-    terms = []
-    for term in parsed:
-        if any(factor.eval_method.value == "literal" for factor in term.factors):
-            if str(term) != "1":
-                raise InputError(f"'{term}' is not a term. Put arithmetic inside I(), as in I(age / 10).")
-            continue
-        terms.append(tuple(f"`{f.expr}`" if f.eval_method.value == "lookup" else f.expr for f in term.factors))
-    return tuple(terms)
-
-
-def _high_power(formula: str) -> bool:
-    powers = re.findall(r"(?:\*\*|\^)[\s(]*(\d+)", formula)
-    return sum(int(power[:3]) for power in powers) > 6
 
 
 def _variable(source: str, study: Study, applies: Flags, seen: Flags) -> Variable:
@@ -183,9 +147,12 @@ def _variable(source: str, study: Study, applies: Flags, seen: Flags) -> Variabl
         wanted = reference if isinstance(reference, str) else f"{reference:.15g}"
         if column.kind == "number" and wanted.lower() in YES_NO:
             wanted = column.show(YES_NO[wanted.lower()])
-        if wanted not in names:
+        if reference in column.codes:
+            wanted = column.levels[column.codes.index(reference)]
+        found = [names.index(wanted)] if wanted in names else find_levels(wanted, names)
+        if len(found) != 1:
             raise InputError(f"'{wanted}' is not a value of {name}. {suggestion(wanted, names)}")
-        position = names.index(wanted)
+        position = found[0]
     return Variable(name, codes, tuple(names if cuts else [f"{name}={n}" for n in names]), position, of_index)
 
 
@@ -211,9 +178,9 @@ def _banded(name: str, column: Column, cuts: list, reference: str | float | None
     if any(isinstance(cut, str) for cut in cuts) or any(low >= high for low, high in pairwise(cuts)):
         raise InputError("the cuts of bands() must be rising numbers.")
     labels = (
-        f"{name}<{cuts[0]:g}",
-        *(f"{a:g}<={name}<{b:g}" for a, b in pairwise(cuts)),
-        f"{name}>={cuts[-1]:g}",
+        f"{name}<{cuts[0]:.12g}",
+        *(f"{a:.12g}<={name}<{b:.12g}" for a, b in pairwise(cuts)),
+        f"{name}>={cuts[-1]:.12g}",
     )
     codes = np.where(np.isnan(column.values), np.nan, np.digitize(column.values, cuts))
     if isinstance(reference, float):

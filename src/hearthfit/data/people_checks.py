@@ -1,0 +1,144 @@
+"""What the audit looks for in a line list beyond the rules of a study: likely slips, and names that mislead."""
+
+import numpy as np
+import pandas as pd
+
+from hearthfit.arrays import Flags, Floats, Integers, group_minimum
+from hearthfit.data.dates import TIME
+from hearthfit.data.limits import MAX_FOLLOW_UP
+from hearthfit.data.numbers import matching, plain_texts
+from hearthfit.data.sheet import Sheet
+from hearthfit.errors import counted
+
+_ABOUT_A_YEAR = 300
+
+
+def by_name_alone(sheet: Sheet, role: str) -> bool:
+    """Whether a column of the file plays the role only because of what it is called."""
+    return getattr(sheet.options, role) is None and sheet.cells(role) is not None
+
+
+def confirm(role: str) -> str:
+    return f"If the column does play this role, name it with {role} = '{role}'. If not, set `{role}` to false."
+
+
+def disregard_row_numbers(sheet: Sheet) -> None:
+    """pandas calls its row numbers `index`."""
+    cells = sheet.cells("index")
+    if by_name_alone(sheet, "index") and cells and len(cells.levels) == len(sheet) > 2:
+        name = sheet.require("index")
+        if sheet.columns[name].kind == "number":
+            action = "It is taken for row numbers, and does not mark the index cases."
+            sheet.log.add("warning", "each row has a number of its own", action, column=name)
+            sheet.options = sheet.options.replace(index=False)
+
+
+def check_repeated_rows(sheet: Sheet, household: Integers) -> None:
+    """Without identifiers, two children may well have the same row. Only a name or the like tells a repeat."""
+    hashes = np.zeros(len(sheet), dtype=np.uint64)
+    for column in sheet.columns.values():
+        hashes = hashes * np.uint64(1_000_003) + pd.util.hash_array(column.values)
+    same = pd.factorize(hashes)[0]
+    copies = np.bincount(same)
+    if copies.max() == 1:
+        return
+    distinct = len(copies)
+    if distinct >= 10 and (copies % 2 == 0).all():
+        sheet.log.add("warning", "every row appears twice", "All are kept. Remove the copy if there is one.")
+        return
+    # A column that is nearly unique even among housemates: a name, a date of birth, a number in a register.
+    for name, column in sheet.columns.items():
+        if len(pd.unique(column.values)) >= max(0.95 * distinct, 1.5 * (household.max() + 1), 10):
+            sheet.log.add(
+                "warning",
+                f"rows are the same in every column, even '{name}', so a person may be entered twice",
+                "All are kept. Remove any copy, or tell them apart in a `person` column.",
+                rows=sheet.rows[(copies[same] > 1) & ~np.isnan(column.values)],
+            )
+            return
+
+
+def check_shared_identifiers(sheet: Sheet, household: Integers) -> None:
+    """Where people are numbered through the whole study, one in two households is a slip."""
+    person = sheet.identifiers("person")
+    known = ~np.isnan(person.values)
+    codes = person.values[known].astype(np.int64)
+    first = group_minimum(household[known].astype(float), codes, len(person.levels))
+    shared = np.isin(person.values, codes[household[known] > first[codes]])
+    if shared.sum() <= known.sum() / 10:
+        sheet.log.add(
+            "warning",
+            "one identifier is in several households, while nearly all others are in one",
+            "Read as different people.",
+            rows=sheet.rows[shared],
+            column=sheet.require("person"),
+            examples=map(person.show, person.values[shared]),
+        )
+
+
+def check_window_columns(sheet: Sheet, infected: Floats, index: Flags, index_day: Floats) -> None:
+    """`start` and `end` are also what survey software calls its time stamps, and clinicians the days of illness."""
+    for role in (role for role in ("start", "end") if by_name_alone(sheet, role)):
+        name, cells, days = sheet.require(role), sheet.identifiers(role), sheet.days(role)
+        given, texts = ~np.isnan(days), plain_texts(cells.levels)
+        healthy = ~index & (infected == 0)
+        if (matching(texts, TIME) & ~matching(texts, "[t ]0?0:00")).sum() > len(texts) / 2:
+            sheet.log.add("error", "these have times of day, like a form's time stamps", confirm(role), column=name)
+        elif (given & ~index).any() and healthy.any() and not given[healthy].any():
+            sheet.log.add(
+                "error", f"only cases have this, as if it were the {role} of illness", confirm(role), column=name
+            )
+        follow_up = getattr(sheet.options, "follow_up", None)
+        if role == "end" and follow_up and given[~index].all() and (np.abs(days - index_day - follow_up) > 0).any():
+            message = "this column leaves `follow_up` without effect"
+            sheet.log.add("warning", message, f"The column rules. {confirm(role)}", column=name)
+        if (
+            role == "start"
+            and (late := ~index & (sheet.days("onset") > index_day) & (sheet.days("onset") < days)).any()
+        ):
+            message = f"this start makes {counted(late.sum(), 'later case')} primary"
+            sheet.log.add("warning", message, confirm(role), rows=sheet.rows[late], column=name)
+
+
+def check_far_onsets(sheet: Sheet, household: Integers, onset: Floats, start: Floats, end: Floats) -> None:
+    """An onset about a year from its housemates', from its own follow-up or from the whole study."""
+    first = group_minimum(onset, household, len(sheet))[household]
+    late = (onset - first >= _ABOUT_A_YEAR) & ~(onset <= end)
+    far = (np.isin(household, household[late]) & ~np.isnan(onset)) | (start - onset >= _ABOUT_A_YEAR)
+    far |= onset - end >= _ABOUT_A_YEAR
+    action = "Read as written. Look for a mistyped year, or a code that belongs under `missing`."
+    message = "an onset is about a year or more from the rest of its household, or from its follow-up"
+    sheet.log.add("warning", message, action, rows=sheet.rows[far], column=sheet.name("onset") or "")
+    dated = onset[~np.isnan(onset)]
+    if len(dated) >= 10:
+        low, high = np.quantile(dated, 0.05, method="higher"), np.quantile(dated, 0.95, method="lower")
+        margin = max(_ABOUT_A_YEAR, high - low)
+        apart = ~far & ((onset < low - margin) | (onset > high + margin))
+        message = "an onset is about a year or more from nearly all others"
+        sheet.log.add("warning", message, action, rows=sheet.rows[apart], column=sheet.name("onset") or "")
+    # Models lay out every day from a household's first onset to the last that it is followed on.
+    last = np.fmax(end, np.where(onset > end, np.nan, onset))
+    too_long = np.isin(household, household[last - first > 2 * MAX_FOLLOW_UP]) & ~np.isnan(onset)
+    message = f"a household's days span more than {2 * MAX_FOLLOW_UP:,}"
+    sheet.log.add("error", message, "Look for a mistyped year.", rows=sheet.rows[too_long])
+
+
+def check_size_and_weight(sheet: Sheet, members: Floats, size: Floats, weight: Floats) -> None:
+    """`weight` may be kilograms and `size` square metres, and those of the index case may be copied to every row."""
+    if by_name_alone(sheet, "weight") and (weight != 1).any():
+        name = sheet.require("weight")
+        if np.isnan(sheet.numbers("weight")).any():
+            sheet.log.add(
+                "error", "only some people have one, as if it were body weight", confirm("weight"), column=name
+            )
+        else:
+            message = f"each household counts as often as this says, up to {weight.max():,.10g} times"
+            sheet.log.add("warning", message, confirm("weight"), column=name)
+    if sheet.name("size") and (size > members).any():
+        sheet.log.add(
+            "warning" if by_name_alone(sheet, "size") else "note",
+            "households are larger than their number of rows",
+            "Members without a row count in the size only. " + confirm("size") * by_name_alone(sheet, "size"),
+            rows=sheet.rows[size > members],
+            column=sheet.require("size"),
+        )
