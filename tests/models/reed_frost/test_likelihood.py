@@ -116,3 +116,9 @@ def test_a_model_that_the_table_cannot_identify_is_not_trusted(features, sizes, 
     fit = ReedFrost(features=features).fit(every_cell(sizes, "index-case"), intervals="none")
     assert not fit.trusted
     assert any(message in text for text in fit.warnings)
+
+
+def test_the_slope_keeps_its_sign_as_the_dispersion_grows_without_limit():
+    likelihood = ReedFrost(features="V").likelihood(every_cell([2, 6], "index-case"))
+    slopes = [likelihood.loglik(np.array([0.2, k]))[1][1] * k**2 for k in (1e5, 1e7, 1e9, 1e20)]
+    assert slopes == pytest.approx([slopes[0]] * 4, rel=1e-3)

@@ -145,3 +145,13 @@ def test_the_posterior_agrees_with_epiestim(shared):
     chances = pd.read_csv(folder / "flu2009_si_distr.csv")["si_distr"].to_dict()
     row = fit(study, "bayes", generation_time=chances, sliding=True).estimates.loc["R[2009-05-04]"]
     assert list(row[:3]) == pytest.approx([1.703576, 1.028632, 2.624496], abs=1e-6)
+
+
+def test_a_bayesian_fit_in_sliding_windows_runs_from_an_analysis_file(command, tmp_path):
+    series().to_frame().to_csv(tmp_path / "cases.csv", index=False)
+    (tmp_path / "analysis.toml").write_text(
+        '[data]\nfile = "cases.csv"\nkind = "incidence"\n'
+        f'[models.main]\ntype = "renewal"\nmethod = "bayes"\nsliding = true\ngeneration_time = {CHANCES}\n'
+    )
+    status, out, _ = command("run", tmp_path / "analysis.toml", "--out", tmp_path, "--no-report")
+    assert status == 0 and "R[2020-03-11]" in out

@@ -92,6 +92,11 @@ def _escapes(n: int, rate: float, k: float) -> Floats:
         ways *= (n - r) / (r + 1)
     for r in range(n + 1):
         sums[1, r] = ((r + 1) * sums[1, r + 1] if r < n else 0.0) - r * sums[1, r]
+    if k > 1e7 * (1 + n) * (1 + rate):
+        # Here the integral for the derivative by k is mostly rounding error, and a search needs its sign. The hazard
+        # has the variance rate² / k, which acts through the second derivative by the rate.
+        for r in range(n + 1):
+            sums[2, r] = -0.5 * (rate / k) ** 2 * (((r + 1) * sums[1, r + 1] if r < n else 0.0) - r * sums[1, r])
     return sums
 
 

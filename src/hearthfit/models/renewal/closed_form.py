@@ -52,7 +52,7 @@ def fit_exactly(
     table[:, ~free] = held[~free]
     # A window without sources has the same likelihood at any value.
     values = np.nan_to_num(table[0], nan=1.0)
-    loglik = math.nan if likelihood.overlapping else likelihood.loglik(values)[0]
+    loglik = likelihood.loglik(values)[0]
     estimated = int((free & (likelihood.window_sources > 0)).sum())
     statistics = {} if bayes or likelihood.overlapping else {"aic": 2 * estimated - 2 * loglik}
     rows = _rows(likelihood, table, free, "credible" if bayes else options.intervals)

@@ -29,6 +29,10 @@ _UNSEEN_SHARE = 0.05
 # A simulated epidemic that outgrows this would overflow NumPy's Poisson sampler.
 _LARGEST_MEAN = 1e15
 _PRIOR = Prior("gamma", 1.0, 0.2)
+_NOT_JOINT = (
+    "Sliding windows overlap and give each day several values of R, so there is no joint likelihood to compare, "
+    "check or simulate. Fit with sliding = false for that."
+)
 
 
 class RenewalLikelihood(Likelihood):
@@ -59,10 +63,7 @@ class RenewalLikelihood(Likelihood):
 
     def _by_day(self, values: Floats) -> Floats:
         if self.overlapping:
-            raise InputError(
-                "Sliding windows overlap and give each day several values of R, so there is no joint likelihood to "
-                "compare, check or simulate. Fit with sliding = false for that."
-            )
+            raise InputError(_NOT_JOINT)
         return np.repeat(values, self.last - self.first + 1, axis=-1)
 
     def pointwise(self, values: Floats) -> Floats:
@@ -76,7 +77,7 @@ class RenewalLikelihood(Likelihood):
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         with np.errstate(divide="ignore", invalid="ignore"):
             gradient = np.where(self.window_cases > 0, self.window_cases / values, 0) - self.window_sources
-        return float(self.pointwise(values).sum()), gradient
+        return np.nan if self.overlapping else float(self.pointwise(values).sum()), gradient
 
     def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
         """Epidemics that grow from the first day's cases and the imported ones."""
@@ -91,6 +92,8 @@ class RenewalLikelihood(Likelihood):
         return everyone - imported
 
     def explain_impossible(self, values: Floats) -> str:
+        if not (values == 0).any():
+            return _NOT_JOINT
         names = self._names((values == 0) & (self.window_cases > 0))
         return f"{names} cannot be held at 0, since there are cases in that window."
 
