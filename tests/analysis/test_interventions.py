@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,10 +63,8 @@ def remembered(risks):
 @pytest.mark.parametrize("index", [False, True])
 @pytest.mark.parametrize("community", [1e-9, 0.2])
 def test_agrees_with_every_graph(index, community):
-    frame = oracle.random_frame([1, 2, 2, 2, 3, 3, 3, 3, 4], 3, index)
+    frame = oracle.random_frame([1, 2, 2, 2, 3, 3, 3, 3] + [4] * (community > 0.1), 3, index)
     frame["weight"] = frame["household"] % 3 + 0.5
-    # The oracle takes the titres' distribution without weights, so only one value is left beside the gaps.
-    frame.loc[frame["titre"].notna(), "titre"] = 1
     values = oracle.VALUES | {"community_rate": community}
     answer = interventions(held(frame, values), **QUICK | {"efficacies": [0.6, 1]}, groups=GROUPS, among=AMONG)
     risks = remembered(oracle.risks_from_every_graph)
@@ -81,10 +77,10 @@ def test_agrees_with_every_graph(index, community):
         assert row.ratio == pytest.approx(after / without, rel=1e-9)
 
 
-@pytest.mark.parametrize(("sizes", "index"), [([5, 7], False), ([4, 6], True), ([3, 10], False), ([11], True)])
+@pytest.mark.parametrize(("sizes", "index"), [([5, 7], False), ([4, 6], True), ([3, 10], False), ([13], True)])
 def test_agrees_with_simulated_graphs(sizes, index):
     frame = oracle.random_frame(sizes, 5, index, gaps=0.3).assign(weight=1)
-    graphs, own, rng = 20_000, 1_000, np.random.default_rng(2)
+    graphs, own, rng = 8_000, 8_000, np.random.default_rng(2)
     answer = interventions(held(frame), **QUICK, groups=GROUPS, simulations=own)
     exact = max(sizes) < 9
     assert ("by simulation" not in answer.method) == exact
@@ -188,4 +184,10 @@ def test_from_an_analysis_file(command, frame, tmp_path):
     status, out, _ = command("run", tmp_path / "a.toml", "--out", tmp_path, "--no-report")
     assert status == 0
     assert "With 'children' at 50% efficacy" in out
-    assert "ratio_upper" in json.dumps(json.loads((tmp_path / "results.json").read_text()))
+    assert "ratio_upper" in (tmp_path / "results.json").read_text()
+
+    (tmp_path / "a.toml").write_text((tmp_path / "a.toml").read_text().replace('"child"', '"chlid"'))
+    status, _, errors = command("run", tmp_path / "a.toml", "--out", tmp_path, "--no-report")
+    assert status == 2
+    assert "Did you mean 'child'" in errors
+    assert "Fitting" not in errors

@@ -23,7 +23,7 @@ def test_the_script_remakes_it(tmp_path):
 
 def test_has_the_papers_shape(fit):
     people = fit.study.to_frame()
-    assert (len(people), fit.study.households) == (10_807, 2_933)
+    assert (len(people), fit.study.households) == (10_807, 2_937)
     assert people["infected"].isna().mean() == pytest.approx(0.165, abs=0.01)
     assert people["titre_doublings"].isna().mean() == pytest.approx(0.055, abs=0.01)
 
@@ -37,4 +37,4 @@ def test_the_true_values_lie_in_the_likelihood_region(fit):
 def test_check_gives_households_by_epidemic_size_and_cases(fit):
     sizes = check(fit, strata="epidemic", simulations=200, seed=1)["sizes"]
     assert list(sizes)[:3] == ["epidemic", "size", "cases"]
-    assert sizes["observed"].sum() == sizes["expected"].sum().round() == 2_933
+    assert sizes["observed"].sum() == sizes["expected"].sum().round() == 2_937

@@ -151,7 +151,8 @@ def random_frame(sizes, seed, index=False, unknown=0.2, gaps=0.2):
 
 def households(frame, values):
     """The people of each household under OPTIONS, worked out with none of the package's code."""
-    titres = frame.loc[~frame["index"], "titre"].value_counts(normalize=True)
+    titres = frame.assign(weight=frame.get("weight", 1))[~frame["index"]].groupby("titre")["weight"].sum()
+    titres /= titres.sum()
     for _, rows in frame.groupby("household"):
         inside = values["household_rate"] * (3 / max(len(rows), 2)) ** values["size_exponent"]
         people = []

@@ -63,13 +63,18 @@ class Risks:
     def expected(
         self, efficacies: Floats, values: Floats, rng: np.random.Generator, simulations: int | None
     ) -> Expected:
+        # Draws repeat where parameters are held, or where more are wanted than the posterior has.
+        example, same = classes(values)
+        distinct = np.sort(example)
+        values = values[distinct]
         cases = np.zeros((len(efficacies), 2, self._tally.shape[0], len(values)))
         width = int(np.clip(_RATES_AT_ONCE // len(self._members.rates_at(values[0])), 1, 1024))
         for first in range(0, len(values), width):
             rates = np.column_stack([self._rates(row) for row in values[first : first + width]])
             for households in self._batches(rates.shape[1] * len(efficacies)):
                 self._add_exact(households, 1 - efficacies, rates, cases[..., first : first + width])
-        return Expected(cases, self._add_simulated(1 - efficacies, values, rng, simulations, cases))
+        simulated = self._add_simulated(1 - efficacies, values, rng, simulations, cases)
+        return Expected(cases[..., np.searchsorted(distinct, example[same])], simulated)
 
     def _rates(self, values: Floats) -> Floats:
         return np.minimum(self._members.rates_at(values), math.sqrt(LARGEST_RATE))
