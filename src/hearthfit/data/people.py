@@ -19,6 +19,7 @@ from hearthfit.data.tables import Table, read_table
 from hearthfit.data.titres import infection_from_titres
 from hearthfit.errors import InputError, counted, suggestion
 
+_ROLES = ROLES
 _MARK_ONE = "Mark one, or use design = 'cohort' if households were enrolled regardless of illness."
 
 
