@@ -171,3 +171,19 @@ def test_faulty_options_name_their_cure(options, message):
 def test_the_natural_history_has_no_default():
     with pytest.raises(InputError, match=r"(?s)'incubation' is needed.*'infectiousness' is needed"):
         ChainBinomial()
+
+
+def test_a_table_without_the_households_is_pointed_out():
+    people, stays = school()
+    study = cohort(people, stays[stays.setting != "home"])
+    assert any("In 3 households the memberships" in text for text in PLAIN.fit(study, intervals="none").warnings)
+    assert not any("memberships" in text for text in PLAIN.fit(cohort(people, stays), intervals="none").warnings)
+
+
+def test_a_large_group_costs_classes_and_stops_before_it_costs_pairs():
+    rng = np.random.default_rng(0)
+    onset = np.where(np.arange(3000) % 2, rng.integers(0, 10, 3000), np.nan)
+    study = cohort(pd.DataFrame({"household": 1, "onset": onset, "start": 1, "end": 9, "load": rng.random(3000)}))
+    assert len(PLAIN.likelihood(study)._total.child) < 200
+    with pytest.raises(InputError, match=r"kinds of daily contact.*bands\(\)"):
+        PLAIN.replace(susceptibility="~ load", infectivity="~ load").fit(study)

@@ -10,12 +10,15 @@ import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers, group_minimum, matches, ranks_within
 from hearthfit.data.study import Study
+from hearthfit.errors import InputError
 from hearthfit.models.chain_binomial.contacts import Contacts
 from hearthfit.models.chain_binomial.covariates import Covariates
 from hearthfit.models.chain_binomial.graph import SUM, Graph, distinct, row_hashes, set_hashes
 from hearthfit.models.chain_binomial.histories import Histories
 from hearthfit.models.chain_binomial.natural_history import NaturalHistory
 from hearthfit.models.chain_binomial.stays import Stays
+
+MAX_PAIRS = 5_000_000
 
 
 class Days(NamedTuple):
@@ -37,6 +40,16 @@ def _each_day(stays: Stays) -> tuple[Integers, Floats]:
     lengths = (stays.last - stays.first + 1).astype(np.int64)
     stay = np.repeat(np.arange(len(lengths)), lengths)
     return stay, stays.first[stay] + ranks_within(lengths)
+
+
+def _require_room(wanted: Integers, cell: Integers, in_proportion: int) -> None:
+    """If nearly everyone is a class of their own both as a contact and as a source, classes are pairs after all."""
+    pairs = (np.searchsorted(cell, wanted, "right") - np.searchsorted(cell, wanted)).sum()
+    if pairs > max(MAX_PAIRS, in_proportion):
+        raise InputError(
+            f"susceptibility and infectivity take so many values within large groups that there are {pairs:,} kinds "
+            "of daily contact. Group the numbers in one of the two formulas with bands(), or round them."
+        )
 
 
 class Exposures:
@@ -115,6 +128,7 @@ class Exposures:
         own = np.where(outside, -1, self._source_kind(exposed.person[stay], day))
         where = row_hashes(exposed.group[stay], np.where(outside, exposed.setting[stay], day))
         example, meeting = distinct(row_hashes(where, own, contact_class[stay]))
+        _require_room(where[example], cell, len(day) * len(levels))
         owner, found = matches(where[example], cell)
         kind, count = kind[found], count[found] - (kind[found] == own[example][owner])
         owner, kind, count = owner[count > 0], kind[count > 0], count[count > 0]

@@ -46,7 +46,7 @@ class ChainLikelihood(Likelihood):
     study: Study
 
     def __init__(self, model: "ChainBinomial", study: Study) -> None:
-        self.study = study
+        self.study, self._every_setting = study, model.settings is None
         if study.primary.all():
             raise InputError(f"{study.file} has nobody at risk: everyone in it is a primary case.")
         self._disease = disease = NaturalHistory(model.incubation, model.infectiousness, model.infectiousness_starts)
@@ -135,6 +135,14 @@ class ChainLikelihood(Likelihood):
                 "before the day of their infection. Two cases can then each explain the other, which makes the "
                 "likelihood approximate and can overstate spread within groups. Compare with a later "
                 "infectiousness_starts."
+            )
+            cautions.append(Caution(text))
+        cluster = self._settings.cluster
+        apart = np.unique(study.household[cluster != cluster[study.first_member][study.household]])
+        if self._every_setting and len(apart):
+            text = (
+                f"In {counted(len(apart), 'household')} the memberships put some housemates in no group together, so "
+                "they cannot infect one another. With that table, the household is a setting only if it has rows."
             )
             cautions.append(Caution(text))
         linked = np.bincount(self._settings.unit[study.first_member]).max() > 1
