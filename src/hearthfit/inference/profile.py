@@ -14,6 +14,8 @@ DROP = Z_95**2 / 2
 _REACH = 14.0
 _TOLERANCE = 1e-3
 _MOST_RIVALS = 4
+# Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
+_LEVEL = 0.1
 
 
 class Limit(NamedTuple):
@@ -56,7 +58,7 @@ class Profiler:
     def _afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
         basis = self.surface.basis(self.information, j)
-        for origin in (self.surface.space.start, *(rival.point for rival in self._rivals)):
+        for origin in (self.surface.space.start, self.top.point, *(rival.point for rival in self._rivals)):
             start = origin.copy()
             start[j] = peak.point[j]
             other = self._checked(self.surface.summit(start, basis, j, 10 * _TOLERANCE))
@@ -98,7 +100,7 @@ class Profiler:
             if self._root(here) > Z_95 - _TOLERANCE and (outer is None or self._root(here) < Z_95 + _TOLERANCE):
                 here = self._afresh(j, here)
             root, slope = self._root(here), -side * here.gradient[j]
-            newton = (Z_95 - root) * root / slope if slope > 0 and math.isfinite(root) else math.inf
+            newton = (Z_95 - root) * root / slope if slope > 0 and _LEVEL < root < math.inf else math.inf
             if abs(root - Z_95) < _TOLERANCE:
                 if abs(newton) < 0.01 * step:
                     here.point[j] += side * newton
