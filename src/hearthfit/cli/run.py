@@ -15,7 +15,7 @@ from hearthfit.data.observations import Input, Observations, describe_totals
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
 from hearthfit.output import write_files
-from hearthfit.report.results import Results
+from hearthfit.reporting.results import Results
 
 BAD_INPUT, UNTRUSTED = 2, 3
 
@@ -102,7 +102,7 @@ def _files(results: Results, report: bool) -> dict[str, str | bytes]:
             taken = f"draws-{safe}.nc".lower() in map(str.lower, files)
             files[f"draws-{safe}{f'-{position}' * taken}.nc"] = bytes(fit.to_arviz().to_netcdf(engine="h5netcdf"))
     if report:
-        from hearthfit.report.page import render
+        from hearthfit.reporting.page import render
 
         files["report.html"] = render(results)
     return files
