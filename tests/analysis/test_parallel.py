@@ -61,8 +61,8 @@ def test_wrong_settings_are_explained(monkeypatch):
         parallel_map(abs, [1], label="", scheduler="unused")
 
 
-def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path, monkeypatch):
+    dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
     draw, victim = drawing(), tmp_path / "victim"
 
     def work(position):
@@ -73,6 +73,8 @@ def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path):
         return draw(SEEDS[position])
 
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # The client may ask the dead worker for a result, and by default waits half a minute for it.
+    monkeypatch.setitem(dask.config.get("distributed.comm.timeouts"), "connect", "8s")
     with distributed.LocalCluster(**settings, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster:
         found = parallel_map(work, range(len(SEEDS)), label="Draws", scheduler=cluster.scheduler_address)
         with pytest.raises(ZeroDivisionError):

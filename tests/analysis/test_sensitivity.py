@@ -45,6 +45,8 @@ def test_each_variant_is_the_fit_that_its_change_describes(fit):
     assert_same(answer, "freed", hf.OnsetHazard(serial_interval=INTERVAL), study)
     assert_same(answer, "small", model, hf.datasets.load(NAME, keep="size < 5"))
     assert list(answer["fits"]["comparable"]) == [True] * 5 + [False]
+    pairs = answer["tests"][["smaller", "larger"]].to_numpy().tolist()
+    assert pairs == [["baseline", "power"], ["merged", "baseline"]]
     wide = answer["side_by_side"].set_index("name")
     assert list(wide) == ["baseline", "power", "merged", "replaced", "freed", "small"]
     assert wide.loc["size_exponent", "baseline"] == ""
@@ -152,3 +154,12 @@ def test_an_analysis_file_cannot_name_a_scheduler(tmp_path, command):
     status, _, errors = command("run", tmp_path / "a.toml", "--out", tmp_path / "out")
     assert status == 2
     assert "'scheduler' is not a known key" in errors
+
+
+def test_the_command_stops_at_a_misspelt_key_before_it_fits_the_baseline(tmp_path, command):
+    shutil.copy(hf.datasets.about(NAME).folder / "people.csv", tmp_path)
+    (tmp_path / "a.toml").write_text(ANALYSIS + '[sensitivity.variants.a]\nsise = "power"')
+    status, _, errors = command("run", tmp_path / "a.toml", "--out", tmp_path / "out")
+    assert status == 2
+    assert "Did you mean 'size'" in errors
+    assert "Fitting" not in errors

@@ -1,5 +1,7 @@
 """Whether two likelihoods are chances of the same observations."""
 
+import math
+
 from hearthfit.data.observations import describe_totals
 from hearthfit.inference.fit import Fit
 
@@ -17,6 +19,8 @@ def why_not_comparable(first: Fit, second: Fit) -> str:
             f"the {first.model.type} and {second.model.type} models give chances of different observations. "
             "Judge each with `check`."
         )
+    if math.isnan(first.loglik + second.loglik):
+        return "a fit has no joint likelihood, as its windows overlap. Fit with sliding = false."
     if first.study.fingerprint != second.study.fingerprint:
         totals = describe_totals(first.study), describe_totals(second.study)
         difference = "the outcomes or the days at risk differ" if len(set(totals)) == 1 else " against ".join(totals)

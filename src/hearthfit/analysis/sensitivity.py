@@ -11,7 +11,7 @@ from hearthfit.analysis.parallel import parallel_map
 from hearthfit.analysis.sensitivity_tables import Refit, summary
 from hearthfit.analysis.variants import BASELINE, Changes, Variant, plan
 from hearthfit.errors import InputError
-from hearthfit.inference.fit import Fit, FitOptions
+from hearthfit.inference.fit import Fit
 from hearthfit.models.model import Model
 
 
@@ -37,7 +37,7 @@ def sensitivity(
         workers: the most processes to use. The default is one for each core.
         scheduler: the address of a Dask scheduler to use instead.
 
-    The tables are "side_by_side", "fits", "estimates" and, where there are any, "warnings".
+    The tables are "side_by_side", "fits", "estimates" and, where there are any, "tests", "warnings" and "inputs".
     """
     if not isinstance(fit, Fit) or not isinstance(fit.model, Model):
         raise InputError("sensitivity needs a fit, as from model.fit(study).")
@@ -65,7 +65,7 @@ def _refit(baseline: Fit, seed: int, variant: Variant) -> Refit:
     if variant.fault:
         return Refit(variant.name, variant.changes, error=variant.fault)
     # One seed serves all, so adding a variant leaves the others as they were.
-    options: FitOptions = variant.options.replace(seed=seed) if variant.options.seed is None else variant.options
+    options = variant.options.replace(seed=seed) if variant.options.seed is None else variant.options
     try:
         fit = variant.model._fit(variant.read(baseline.study), options)
         return Refit.of(variant.name, variant.changes, fit, baseline)

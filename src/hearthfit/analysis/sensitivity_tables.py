@@ -9,6 +9,8 @@ import pandas as pd
 
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.comparable import why_not_comparable
+from hearthfit.analysis.ratio_tests import RatioTest, ratio_tests
+from hearthfit.analysis.variants import BASELINE
 from hearthfit.data.observations import Input
 from hearthfit.errors import counted, listing
 from hearthfit.inference.criteria import deviance_information
@@ -36,20 +38,26 @@ class Refit:
     totals: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     inputs: tuple[Input, ...] = ()
+    tests: tuple[RatioTest, ...] = ()
+    """Against the baseline, if either is nested in the other."""
 
     @classmethod
     def of(cls, name: str, changes: str, fit: Fit, baseline: Fit) -> "Refit":
         measures = {"loglik": fit.loglik, **fit._result.statistics}
-        if fit._result.draws is not None:
+        if math.isnan(fit.loglik):  # There is no joint likelihood.
+            measures = {}
+        elif fit._result.draws is not None:
             measures |= deviance_information(fit._likelihood, fit._result.draws)
         # A finding's examples may name people.
         seen = {finding.message for finding in baseline.study.audit}
         audit = [replace(f, examples=(), rows=()) for f in fit.study.audit.at("warning") if f.message not in seen]
+        comparable = not why_not_comparable(baseline, fit)
+        testable = comparable and fit is not baseline and fit.method == baseline.method == "ml"
         return cls(
             name,
             changes,
             trusted=fit.trusted,
-            comparable=not why_not_comparable(baseline, fit),
+            comparable=comparable,
             method=fit.method,
             seed=fit.options.seed if fit.method == "bayes" else None,
             rows=fit._result.rows,
@@ -57,6 +65,7 @@ class Refit:
             totals=dict(fit.study.totals),
             warnings=(*fit.warnings, *map(str, audit)),
             inputs=fit.study.inputs,
+            tests=tuple(ratio_tests({BASELINE: baseline, name: fit}) if testable else ()),
         )
 
     @property
@@ -85,11 +94,14 @@ def summary(refits: Sequence[Refit]) -> Answer:
             "Each fit, and what was changed",
             pd.DataFrame(fits).assign(warnings=[len(r.warnings) for r in refits], changes=[r.changes for r in refits]),
         ),
-        "estimates": Table("Every estimate", pd.DataFrame(estimates).drop(columns="label")),
+        "estimates": Table("Every estimate", pd.DataFrame(estimates).drop(columns="label"), detail=True),
     }
+    if tests := [test for r in others for test in r.tests]:
+        tables["tests"] = Table("Likelihood-ratio tests between the baseline and a variant", pd.DataFrame(tests))
     warned = [(r.name, text) for r in refits for text in r.warnings]
     if warned:
-        tables["warnings"] = Table("The warnings of each fit", pd.DataFrame(warned, columns=["variant", "warning"]))
+        frame = pd.DataFrame(warned, columns=["variant", "warning"])
+        tables["warnings"] = Table("The warnings of each fit", frame, detail=True)
     checksums = {source.sha256 for source in baseline.inputs}
     read = [(r.name, s.name, s.sha256) for r in others for s in r.inputs if s.sha256 not in checksums]
     if read:
@@ -165,7 +177,13 @@ def _warnings(refits: Sequence[Refit]) -> Iterator[str]:
             yield f"{refit.name} could not be fitted: {refit.error}"
         elif not refit.trusted:
             yield f"{refit.name} cannot be trusted. {refit.warnings[0]}"
-    apart = [refit.name for refit in refits if not refit.error and not refit.comparable]
+    further: dict[str, list[str]] = {}
+    for refit in refits[1:]:
+        for text in refit.warnings[not refit.trusted :]:
+            if text not in refits[0].warnings:
+                further.setdefault(text, []).append(refit.name)
+    yield from (f"Under {listing(names)}: {text}" for text, names in further.items())
+    apart = [refit.name for refit in refits if refit.measures and refits[0].measures and not refit.comparable]
     if apart:
         yield (
             f"The likelihood under {listing(apart)} is of other observations than the baseline's. Its measures of "

@@ -7,8 +7,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from hearthfit.data.people_options import PeopleOptions
 from hearthfit.data.readers import read_described
-from hearthfit.data.tables import TableOptions
+from hearthfit.data.table_options import FURTHER_TABLES
 from hearthfit.errors import InputError, suggestion
 from hearthfit.inference.fit import FitOptions
 from hearthfit.models.model import Model
@@ -17,7 +18,7 @@ from hearthfit.options import Named, Options, UnknownKey
 BASELINE = "baseline"
 MAX_VARIANTS = 5_000
 _MERGED = (("fixed",), ("priors",), ("data", "derive"))
-_DATA_FILES = ("file", "memberships", "diary")
+_DATA_FILES = ("file", *FURTHER_TABLES)
 _UNSET = object()
 
 Change = dict[tuple[str, ...], Any]
@@ -43,12 +44,11 @@ class Variant:
     def read(self, study: Any) -> Any:
         if not self.data:
             return study
-        if not self.data.keys() & {"file", *TableOptions.model_fields}:
+        if "file" not in self.data:
             return study.reread(**self.data)
-        file = self.data.get("file", study.inputs[0].path)
-        if file is None:
-            raise InputError("this change needs the file to be read again, and the study did not come from one.")
-        return read_described(_given(study.options) | self.data | {"file": str(file), "kind": study.kind}, Path())
+        # A model of counts may have made its study from a line list.
+        kind = "people" if isinstance(study.options, PeopleOptions) else study.kind
+        return read_described(_given(study.options) | self.data | {"kind": kind}, Path())
 
 
 def plan(changes: Changes, model: Model, options: FitOptions, study: Any, folder: Path) -> list[Variant]:
@@ -162,10 +162,12 @@ def _variant(name: str, change: Change, model: Model, options: FitOptions, study
         else:
             table[key] = value
     file = tables["data"].pop("file", None)
-    if file is not None and not isinstance(file, Path):
+    if ("data", "file") in change and not isinstance(file, Path):
         raise InputError("data.file must be a file's path.")
     reading = type(study.options)(**tables["data"])
-    data = {path[1]: file if path[1] == "file" else getattr(reading, path[1]) for path in change if path[0] == "data"}
+    data = {
+        path[1]: str(file) if path[1] == "file" else getattr(reading, path[1]) for path in change if path[0] == "data"
+    }
     variant = Variant(name, _described(change), type(model)(**tables["model"]), FitOptions(**tables["fit"]), data)
     _check_parameters(variant, change, study)
     return variant

@@ -11,10 +11,12 @@ import numpy as np
 from scipy.special import logsumexp
 
 from hearthfit.arrays import Floats, Integers, classes
+from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Likelihood
 
 # Importance weights that differ by less than this log factor have no tail to smooth.
 _EVEN = math.log(2)
+_MOST_PARAMETERS_OF_A_UNIT = 1.5
 _MOST_STORED = 16_000_000
 
 
@@ -42,8 +44,9 @@ class LeaveOneOut:
 
     @property
     def unreliable(self) -> float:
-        """How many units have too high a Pareto k."""
-        return float(self.weights[self.pareto_k > self.highest_good_k].sum())
+        """How many units have too high a Pareto k, or decide so much that the draws can miss their tail."""
+        doubted = (self.pareto_k > self.highest_good_k) | ~(self.fitted - self.elpd < _MOST_PARAMETERS_OF_A_UNIT)
+        return float(self.weights[doubted].sum())
 
     def standard_error(self, against: "LeaveOneOut | None" = None) -> float:
         """Of the total, or of its difference from that of another model of the same units."""
@@ -67,7 +70,10 @@ def _values(likelihood: Likelihood, draws: Floats) -> Floats:
 def deviance_information(likelihood: Likelihood, draws: Floats) -> dict[str, float]:
     """The DIC (Spiegelhalter et al. 2002), around the posterior medians, which no change of scale alters."""
     values = _values(likelihood, draws)
-    mean = float(np.mean([likelihood.loglik(row)[0] for row in values]))
+    try:
+        mean = float(np.mean([likelihood.loglik(row)[0] for row in values]))
+    except InputError:  # The model has no joint likelihood, as with windows that overlap.
+        return {}
     parameters = 2 * (likelihood.loglik(np.median(values, axis=0))[0] - mean)
     return {"dic": parameters - 2 * mean, "p_dic": parameters}
 

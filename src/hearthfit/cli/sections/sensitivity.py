@@ -21,11 +21,15 @@ class Sensitivity(Section, Changes):
                 raise InputError(f"for the model {name}, {error}") from None
         return plans
 
+    def prepare(self, models: Mapping[str, Any], study: Any, folder: Path) -> None:
+        super().prepare(models, study, folder)
+        self._plans({name: models[name] for name in self.models or models}, study, folder)
+
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
         fits = context.chosen(self.models)
         plans = self._plans({name: (f.model, f.options) for name, f in fits.items()}, context.study, context.folder)
         for name, fit in fits.items():
-            yield name, refit_all(fit, plans[name], context.seed, None, None)
+            yield name, refit_all(fit, plans[name], context.seed, context.workers, context.scheduler)
 
 
 SECTION = Sensitivity
