@@ -1,0 +1,42 @@
+"""What the questions put to a Reed-Frost fit share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hearthfit.arrays import Floats
+from hearthfit.errors import InputError
+from hearthfit.inference.draws import parameter_draws
+from hearthfit.inference.estimates import show
+from hearthfit.inference.fit import Fit
+from hearthfit.models.reed_frost.likelihood import ReedFrostLikelihood
+
+_DRAWS = 1_000
+UNTRUSTED = "The Reed-Frost fit cannot be trusted, and so neither can these numbers."
+
+
+def reed_frost_likelihood(fit: Any, question: str) -> ReedFrostLikelihood:
+    if not isinstance(fit, Fit) or not isinstance(fit._likelihood, ReedFrostLikelihood):
+        raise InputError(f"{question} needs a fit of the reed-frost model.")
+    return fit._likelihood
+
+
+def with_limits(fit: Fit, compute: Callable[[Floats], Floats], seed: int | None) -> tuple[Floats, tuple[str, ...]]:
+    """Rows of some quantities at the estimates and of their 95% limits, and warnings about them."""
+    estimates, warnings = compute(fit._result.values), () if fit.trusted else (UNTRUSTED,)
+    try:
+        draws = parameter_draws(fit, _DRAWS, np.random.default_rng(seed))
+    except InputError as error:
+        return np.vstack([estimates, np.full((2, len(estimates)), np.nan)]), (*warnings, f"No limits. {error}")
+    return np.vstack([estimates, np.quantile([compute(row) for row in draws], (0.025, 0.975), axis=0)]), warnings
+
+
+def limits_method(fit: Fit) -> str:
+    source = "the posterior" if fit.method == "bayes" else "an approximation to the estimates' uncertainty"
+    return f"Limits are the 2.5% and 97.5% points of {_DRAWS:,} draws from {source}."
+
+
+def percent(estimate: float, lower: float, upper: float) -> str:
+    limits = "" if np.isnan(lower) else f" ({show(100 * lower)}% to {show(100 * upper)}%)"
+    return f"{show(100 * estimate)}%{limits}"
