@@ -1,13 +1,18 @@
 """The one kind of result that every question gives."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from hearthfit.data.notebook import card
 from hearthfit.errors import suggestion
 from hearthfit.inference.estimates import show
+
+_SUMS = re.compile(r"loglik|(delta_)?(aicc?|deviance|dic|elpd)(_\w+)?")
 
 
 class Table(NamedTuple):
@@ -21,20 +26,22 @@ class Table(NamedTuple):
 
     def shown(self) -> pd.DataFrame:
         """As text, with numbers rounded for reading."""
+        return pd.DataFrame({str(name): column_text(column) for name, column in self.frame.items()})
 
-        def text(column: pd.Series) -> list[str]:
-            if not pd.api.types.is_float_dtype(column):
-                return ["" if pd.isna(value) else str(value) for value in column]
-            if (column.dropna() % 1 == 0).all():
-                return ["–" if pd.isna(value) else f"{value:.0f}" for value in column]
-            # Sums over the data differ in their last digits, which is what they are read for.
-            is_sum = str(column.name) in ("loglik", "aic", "aicc", "deviance", "dic", "elpd_loo")
-            return [
-                f"{value:.2f}" if is_sum and pd.notna(value) else show(float("nan") if pd.isna(value) else value)
-                for value in column
-            ]
 
-        return pd.DataFrame({str(name): text(column) for name, column in self.frame.items()})
+def column_text(column: pd.Series) -> list[str]:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return column.dt.strftime("%Y-%m-%d").fillna("").tolist()
+    if not pd.api.types.is_float_dtype(column):
+        return ["" if pd.isna(value) else str(value) for value in column]
+    values = column.astype(float).tolist()
+    if column.name == "p_value":
+        return ["<0.0001" if value < 1e-4 else show(value) for value in values]
+    if (column.dropna() % 1 == 0).all():
+        return ["–" if math.isnan(value) else f"{value:.0f}" for value in values]
+    # Sums over the data differ in their last digits, which is what they are read for.
+    is_sum = _SUMS.fullmatch(str(column.name))
+    return [f"{value:.2f}" if is_sum and math.isfinite(value) else show(value) for value in values]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,3 +74,11 @@ class Answer:
             if not table.personal and not table.detail
         ]
         return "\n".join([self.title, *self.findings, *(f"Warning: {text}" for text in self.warnings), *tables])
+
+    def _repr_html_(self) -> str:
+        tables = [
+            (f"{table.caption} [{name!r}]", table.shown())
+            for name, table in self.tables.items()
+            if not table.personal and not table.detail
+        ]
+        return card(self.title, self.findings, [f"Warning: {text}" for text in self.warnings], tables)

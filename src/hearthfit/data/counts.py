@@ -13,6 +13,7 @@ from pydantic import Field
 from hearthfit.arrays import Floats, Integers, ranks_within
 from hearthfit.data.audit import Audit, Log
 from hearthfit.data.counts_matrix import DASHES, is_matrix, unfold
+from hearthfit.data.notebook import study_card
 from hearthfit.data.observations import Input, describe_totals
 from hearthfit.data.people_options import PeopleOptions, Role
 from hearthfit.data.sheet import Sheet
@@ -63,6 +64,9 @@ class Counts:
     def __repr__(self) -> str:
         heading = f"Counts of {self.inputs[0].name}: {describe_totals(self)}"
         return "\n".join([heading, *map(str, self.audit.at("warning"))])
+
+    def _repr_html_(self) -> str:
+        return study_card("Counts", self)
 
     @property
     def index_cases(self) -> int:

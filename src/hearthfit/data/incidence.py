@@ -13,6 +13,7 @@ from hearthfit.arrays import Floats
 from hearthfit.data.audit import Audit
 from hearthfit.data.columns import Column
 from hearthfit.data.incidence_rows import IncidenceOptions, daily_series
+from hearthfit.data.notebook import study_card
 from hearthfit.data.observations import Input, describe_totals
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
@@ -48,6 +49,9 @@ class Incidence:
     def __repr__(self) -> str:
         heading = f"Incidence of {self.inputs[0].name}: {describe_totals(self)}"
         return "\n".join([heading, *map(str, self.audit.at("warning"))])
+
+    def _repr_html_(self) -> str:
+        return study_card("Incidence", self)
 
     @property
     def totals(self) -> dict[str, float]:

@@ -16,6 +16,7 @@ from hearthfit.data.columns import Column, find_name, plain_name, require_name
 from hearthfit.data.expressions import Evaluator
 from hearthfit.data.limits import MAX_ROWS
 from hearthfit.data.memberships import Memberships
+from hearthfit.data.notebook import study_card
 from hearthfit.data.observations import Input, describe_totals
 from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.errors import InputError, counted, listing
@@ -72,6 +73,9 @@ class Study:
 
     def __repr__(self) -> str:
         return "\n".join([f"Study of {self.file}: {describe_totals(self)}", *map(str, self.audit.at("warning"))])
+
+    def _repr_html_(self) -> str:
+        return study_card("Study", self)
 
     @property
     def file(self) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import Field
 
 from hearthfit.arrays import Floats
+from hearthfit.data.notebook import card
 from hearthfit.errors import InputError
 from hearthfit.inference.criteria import bayesian_statistics, leave_one_out
 from hearthfit.inference.estimates import Estimate, show, show_interval
@@ -159,3 +160,7 @@ class Fit:
 
     def __repr__(self) -> str:
         return "\n".join([self._summary, *self._alerts])
+
+    def _repr_html_(self) -> str:
+        table = self._table().reset_index(names="").assign(meaning=[row.label for row in self._result.rows])
+        return card(self._heading, alerts=self._alerts, tables=[("", table)])
