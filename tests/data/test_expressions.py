@@ -79,7 +79,7 @@ def test_a_value_that_never_occurs_is_flagged(expression):
 UNSAFE = [
     "__import__('pathlib').Path('ran').touch()",
     "open('ran', 'w')",
-    "eval('open(\"ran\", \"w\")')",
+    'eval(\'open("ran", "w")\')',
     "age.__class__",
     "().__class__.__bases__",
     "getattr(age, 'values')",
@@ -88,7 +88,7 @@ UNSAFE = [
     "(lambda: open('ran', 'w'))()",
     "[x for x in age]",
     "(x := 1)",
-    "f'{open(\"ran\", \"w\")}'",
+    'f\'{open("ran", "w")}\'',
     "log(*age)",
     "log(age, out=age)",
     "1 if age else 2",

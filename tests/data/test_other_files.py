@@ -64,7 +64,7 @@ def write_statistical(kind, frame, path, **keywords):
 WRITERS = {
     "xlsx": lambda frame, path: frame.to_excel(path, index=False),
     "offset.xlsx": lambda frame, path: frame.to_excel(path, startrow=3, startcol=2),
-    "ods": lambda frame, path: frame.to_excel(path, index=False),
+    "ods": lambda frame, path: frame.to_excel(path, engine="odf", index=False),
     "xls": write_xls,
     "parquet": lambda frame, path: frame.to_parquet(path),
     "dta": lambda frame, path: frame.to_stata(path, write_index=False, version=118, convert_dates={"onset": "td"}),
@@ -129,7 +129,7 @@ def test_merged_household_cells(xlsx):
 
 
 def test_merged_cells_in_ods(tmp_path):
-    clean_frame().set_index(["household", "person"]).to_excel(tmp_path / "study.ods", merge_cells=True)
+    clean_frame().set_index(["household", "person"]).to_excel(tmp_path / "study.ods", engine="odf", merge_cells=True)
     read_clean(tmp_path / "study.ods")
 
 
@@ -154,16 +154,22 @@ def test_formulas_with_saved_results(xlsx):
 def test_error_cells_in_xls_and_ods(tmp_path):
     write_xls(clean_frame(), tmp_path / "study.xls", error_at=(2, 3))
     assert "row 3, column 'onset': '#REF!'" in refusal(tmp_path / "study.xls")
-    pd.DataFrame({"household": [1, 1, 1], "onset": [2, 77, 3]}).to_excel(tmp_path / "study.ods", index=False)
-    cell = b'<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value=""><text:p>#DIV/0!'
-    repacked(tmp_path / "study.ods", lambda xml: re.sub(rb"<table:table-cell [^>]*><text:p>77", cell, xml), "content.xml")
+    pd.DataFrame({"household": [1, 1, 1], "onset": [2, 77, 3]}).to_excel(
+        tmp_path / "study.ods", engine="odf", index=False
+    )
+    cell = (
+        b'<table:table-cell table:formula="of:=1/0" office:value-type="string" office:string-value=""><text:p>#DIV/0!'
+    )
+    repacked(
+        tmp_path / "study.ods", lambda xml: re.sub(rb"<table:table-cell [^>]*><text:p>77", cell, xml), "content.xml"
+    )
     assert "row 3, column 'onset': '#DIV/0!'" in refusal(tmp_path / "study.ods")
 
 
 def test_a_workbook_that_would_fill_the_memory_is_refused(xlsx, tmp_path):
     assert "would unpack to" in refusal(repacked(xlsx(), lambda xml: xml + b" " * 30_000_000))
     assert "stray cell" in refusal(xlsx(lambda sheet: sheet.cell(1_000_000, 16_000, "x")))
-    clean_frame().to_excel(tmp_path / "study.ods")
+    clean_frame().to_excel(tmp_path / "study.ods", engine="odf")
     many = b'<table:table-row table:number-rows-repeated="900000000">'
     path = repacked(tmp_path / "study.ods", lambda xml: xml.replace(b"<table:table-row>", many), "content.xml")
     assert "the limit is" in refusal(path)

@@ -33,7 +33,9 @@ def test_an_infected_column_rules():
 
 
 def test_an_onset_before_the_start_is_primary():
-    study = read("household,index,onset,from,to / a,1,3,, / a,0,2,, / a,0,5,6,9 / a,0,6,6,", start="from", end="to", follow_up=4)
+    study = read(
+        "household,index,onset,from,to / a,1,3,, / a,0,2,, / a,0,5,6,9 / a,0,6,6,", start="from", end="to", follow_up=4
+    )
     assert_values(study.primary, [1, 1, 1, 0])
     assert_values([study.start, study.end], [[4, 4, 6, 6], [7, 7, 9, 7]])
 
@@ -121,7 +123,9 @@ def test_identical_rows_are_a_repeat_only_if_something_names_the_person():
     frame = pd.DataFrame({"household": np.arange(24) // 4, "onset": [1, 2, None, None] * 6, "child": [0, 0, 1, 1] * 6})
     assert not warnings_of(hf.read_people(frame))
     named = frame.assign(name=[f"n{i}" for i in range(24)])
-    assert "rows 3, 25: rows are the same in every column" in warnings_of(hf.read_people(pd.concat([named, named[2:3]])))
+    assert "rows 3, 25: rows are the same in every column" in warnings_of(
+        hf.read_people(pd.concat([named, named[2:3]]))
+    )
     assert "every row appears twice" in warnings_of(hf.read_people(pd.concat([frame, frame])))
     assert "rows 1, 24" in warnings_of(hf.read_people(frame.assign(person=[*range(23), 0])))
     assert not warnings_of(hf.read_people(frame.assign(person=np.arange(24) % 4)))
@@ -146,7 +150,9 @@ def test_a_column_that_only_has_a_roles_name_is_asked_about(role, values):
     assert hf.read_people(study.to_frame()).fingerprint == study.fingerprint
 
 
-@pytest.mark.parametrize(("role", "value"), [("weight", 70), ("size", 80), ("end", "2024-06-01"), ("start", "2024-03-20")])
+@pytest.mark.parametrize(
+    ("role", "value"), [("weight", 70), ("size", 80), ("end", "2024-06-01"), ("start", "2024-03-20")]
+)
 def test_a_column_that_may_or_may_not_play_its_role_is_flagged_until_it_is_named(role, value):
     frame = clean_frame().assign(**{role: value})
     assert f"{role} = '{role}'" in warnings_of(hf.read_people(frame, follow_up=30))

@@ -17,7 +17,24 @@ from tests.oracles.line_lists import clean_frame
 MANY = settings(max_examples=int(os.environ.get("HEARTHFIT_EXAMPLES", 80)))
 NAMES = ["household", "person", "index", "onset", "infected", "start", "end", "size", "weight", "cases", "day"]
 NAMES += ["households", "Onset", "", "2", "age"]
-ODD = ["", "NA", "-", "-1", "1.5", "1,234", "1e308", "999", "007", "yes", "a", "A", "#N/A", "Total", "20240301", "45352"]
+ODD = [
+    "",
+    "NA",
+    "-",
+    "-1",
+    "1.5",
+    "1,234",
+    "1e308",
+    "999",
+    "007",
+    "yes",
+    "a",
+    "A",
+    "#N/A",
+    "Total",
+    "20240301",
+    "45352",
+]
 ODD += ["2024-03-01", "0001-01-01", "9999-12-31", "01/02/03", "13/01/2024", "1 mar 24", "2024-03-01T10:00Z", '"', "é"]
 CELLS = st.sampled_from(["0", "1", "1", "2", "3"]) | st.sampled_from(ODD) | st.text(max_size=3)
 OPTIONS = st.fixed_dictionaries(
@@ -36,7 +53,10 @@ def tables(draw):
     header = draw(st.sampled_from([["household", "onset"], ["size", "cases", "households"], ["day", "cases"], []]))
     header = header + draw(st.lists(st.sampled_from(NAMES), min_size=not header, max_size=3))
     height = draw(st.integers(0, 5))
-    kinds = [draw(st.sampled_from([st.sampled_from(["1", "1", "0"]), st.sampled_from(["1", "2", ""]), CELLS])) for _ in header]
+    kinds = [
+        draw(st.sampled_from([st.sampled_from(["1", "1", "0"]), st.sampled_from(["1", "2", ""]), CELLS]))
+        for _ in header
+    ]
     return [header, *([draw(kind) for kind in kinds] for _ in range(height))]
 
 
@@ -69,7 +89,9 @@ def test_any_damage_to_a_file_gives_a_study_or_our_own_error(tmp_path_factory, s
     read_in_every_way(path, {"design": "cohort"})
 
 
-TOKENS = "age sex onset vaccinated size 1 0.5 'male' '2024-03-01' ( ) [ ] , + - * / ** : ^ ~ . ` == < in and not %in% { }"
+TOKENS = (
+    "age sex onset vaccinated size 1 0.5 'male' '2024-03-01' ( ) [ ] , + - * / ** : ^ ~ . ` == < in and not %in% { }"
+)
 TOKENS += " I( index( bands( factor( where( min( coalesce( missing( log( reference="
 STUDY = hf.read_people(clean_frame())
 
@@ -92,7 +114,9 @@ def estimates(frame):
 
 @cache
 def original():
-    frame = hf.datasets.load("washington_households").to_frame()[["household", "person", "index", "onset", "age", "sex"]]
+    frame = hf.datasets.load("washington_households").to_frame()[
+        ["household", "person", "index", "onset", "age", "sex"]
+    ]
     frame = frame.dropna(subset=["age", "sex"])
     return frame, estimates(frame)
 

@@ -169,6 +169,8 @@ def test_a_matrix_below_a_title(file, corner):
 
 def test_a_small_csv_imports_nothing_slow(file):
     code = "import sys, hearthfit as hf; hf.read_people(sys.argv[1]); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code, file(CLEAN)], capture_output=True, text=True, check=True).stdout
+    loaded = subprocess.run(
+        [sys.executable, "-c", code, file(CLEAN)], capture_output=True, text=True, check=True
+    ).stdout
     slow = {"scipy", "numba", "formulaic", "charset_normalizer", "python_calamine", "pyreadstat", "pyarrow.parquet"}
     assert not slow & set(loaded.split())

@@ -25,8 +25,13 @@ def clean_frame():
 def contents(study):
     """What each person brings to a model, whatever the order of the rows."""
     evaluate = study.evaluator()
-    columns = {"household": study.household_id.to_series().astype(str), "person": study.person_id.to_series().astype(str)}
-    columns |= {name: getattr(study, name) for name in ("index", "primary", "infected", "onset", "start", "end", "size")}
+    columns = {
+        "household": study.household_id.to_series().astype(str),
+        "person": study.person_id.to_series().astype(str),
+    }
+    columns |= {
+        name: getattr(study, name) for name in ("index", "primary", "infected", "onset", "start", "end", "size")
+    }
     columns |= {text: evaluate(text).values for text in ("age + 0", "bmi + 0", "vaccinated + 0", "sex == 'male'")}
     return pd.DataFrame(columns).sort_values("person", ignore_index=True).assign(calendar=study.calendar)
 

@@ -6,13 +6,17 @@ from hearthfit.parameters.formulas import design
 from tests.oracles.line_lists import assert_values, clean_frame, refusal
 
 NAN = np.nan
-FRAME = clean_frame().assign(**{"Âge (ans)": clean_frame()["age"], "a b": range(8), "a b c": 2, "sub.type": list("xxxxxyyy")})
+FRAME = clean_frame().assign(
+    **{"Âge (ans)": clean_frame()["age"], "a b": range(8), "a b c": 2, "sub.type": list("xxxxxyyy")}
+)
 STUDY = hf.read_people(FRAME)
 
 
 def ratios(formula, study=STUDY):
     factors = design(formula, study, "f", "", np.ones(len(study), dtype=bool)).factors()
-    return {parameter.name[2:-1]: column for parameter, column in zip(factors.parameters, factors.exponents.T, strict=True)}
+    return {
+        parameter.name[2:-1]: column for parameter, column in zip(factors.parameters, factors.exponents.T, strict=True)
+    }
 
 
 MALE = [0, 1, 1, 0, 0, 1, 0, 0]
@@ -66,7 +70,9 @@ SUM = "(" + "+".join(f"x{i}" for i in range(60)) + ")"
         (f"~ {SUM}**6", "over 200 terms"),
         ("~ " + ":".join([SUM] * 6), "over 200 terms"),
         ("~ " + "*".join(f"x{i}" for i in range(40)), "over 200 terms"),
-        ("~ (age + bmi)**6**6", "up to 6"),
+        ("~ (age + bmi)**6**6", "crosses terms"),
+        ("~ age - 18", "Put arithmetic inside I()"),
+        ("~ age * 1", "Put arithmetic inside I()"),
         ("~ (age + bmi)**99999999999", "up to 6"),
         ("~ person:factor(age):factor(`a b`)", "over 200 ratios"),
         ("~ " + "age + " * 500 + "age", "too long"),

@@ -171,7 +171,7 @@ class Sheet:
             ]
             self.log.add("note", listing(labels), "As their numbers are 1 and 0.", column=name)
             return column.unlabelled()
-        if name in self._typed.faults:
+        if column.fault and name in self._typed.faults:
             fault, readable = self._typed.fault(name)
             self.log.record(replace(fault, action=fault.action + self._opt_out(role)))
             self._unread[name] = np.array(fault.rows) if readable else self.rows

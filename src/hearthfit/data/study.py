@@ -141,7 +141,10 @@ class Study:
     def reread(self, **changes: Any) -> "Study":
         """The same file under other keywords of `read_people`."""
         if self.reader is None:
-            raise InputError("This study has no file to read again. Pass its to_frame() to read_people.")
+            raise InputError(
+                "This study was simulated or came from a saved fit, so it has no file to read again. "
+                "Read the file, or pass the study's to_frame() to read_people."
+            )
         return self.reader(self.options.replace(**changes))
 
     def take(self, people: Integers, household: Integers | None = None) -> Self:

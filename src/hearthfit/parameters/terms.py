@@ -1,5 +1,6 @@
 """The terms of a Wilkinson formula. formulaic only splits and crosses them: it evaluates nothing."""
 
+import re
 import unicodedata
 import warnings
 from functools import lru_cache
@@ -10,6 +11,7 @@ from hearthfit.errors import InputError
 
 MAX_TERMS = 200
 _MAX_PRODUCTS = 10_000
+_NO_TERM = "'{}' is not a term. Put arithmetic inside I(), as in I(age / 10)."
 _TOO_MANY = f"it is too long, or has over {MAX_TERMS} terms. Cross fewer of them, or make columns with `derive`."
 
 
@@ -22,11 +24,10 @@ def formula_terms(formula: str) -> tuple[tuple[str, ...], ...]:
         raise InputError(_TOO_MANY)
     source, names = without_backticks(unicodedata.normalize("NFC", formula))
     terms = []
-    for term in _parsed(source):
+    for term in sorted(_parsed(source), key=lambda term: len(term.factors)):
         if any(factor.eval_method.value == "literal" for factor in term.factors):
             if str(term) != "1":
-                shown = with_backticks(str(term), names)
-                raise InputError(f"'{shown}' is not a term. Put arithmetic inside I(), as in I(age / 10).")
+                raise InputError(_NO_TERM.format(with_backticks(str(term), names)))
             continue
         texts = (
             f"`{f.expr}`" if f.eval_method.value == "lookup" and f.expr not in names else f.expr for f in term.factors
@@ -59,8 +60,13 @@ def _products(node: Any) -> int:
     if not hasattr(node, "operator"):
         return 1
     counts, symbol = [*map(_products, node.args)], node.operator.symbol
+    tokens = [str(getattr(operand, "token", "")) for operand in node.args]
+    if symbol not in ("**", "^"):
+        for number in filter(re.compile(r"[\d.]+").fullmatch, tokens):
+            if symbol not in "+-~" or number not in ("0", "1"):
+                raise InputError(_NO_TERM.format(number))
     if symbol in ("**", "^"):
-        power = str(getattr(node.args[1], "token", ""))
+        power = tokens[1]
         if power not in list("123456"):
             raise InputError("** crosses terms, up to 6 at a time. For the square of a number, write I(age ** 2).")
         if counts[0] == 1:

@@ -25,7 +25,8 @@ def roles_in(row: Sequence[str], wanted: Mapping[str, str]) -> set[str]:
 
 def header_position(rows: Rows, wanted: Mapping[str, str]) -> int:
     """The row with the most wanted names; without any, the first that is about as full as the rest."""
-    filled = [sum(map(bool, row)) for row in rows]
+    # The header above row numbers is blank.
+    filled = [len(row) if all(row[1:]) else sum(map(bool, row)) for row in rows]
     first_full = next(i for i, count in enumerate(filled) if count > max(filled) / 2)
     merits = []
     for position, row in enumerate(rows):
