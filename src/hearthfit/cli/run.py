@@ -3,18 +3,21 @@
 import hashlib
 import re
 import secrets
+import textwrap
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hearthfit.analysis.answer import Answer
 from hearthfit.cli.analysis_file import Analysis
-from hearthfit.cli.sections import Context
+from hearthfit.cli.sections import Context, Section
 from hearthfit.cli.terminal import say, tell
 from hearthfit.data.observations import Input, Observations, describe_totals
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
 from hearthfit.output import write_files
+from hearthfit.reporting.findings import findings
 from hearthfit.reporting.results import Results
 
 BAD_INPUT, UNTRUSTED = 2, 3
@@ -34,7 +37,7 @@ def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Resul
         except Exception as error:
             failures[f"models.{name}"] = _reason(error)
     context = Context(study, fits, seed, analysis.folder, **parallel)
-    for name, section in analysis.sections.items() if fits or not failures else ():
+    for name, section in _questions(analysis).items() if fits or not failures else ():
         tell(f"Working out {name} ...")
         try:
             for key, answer in section.run(context):
@@ -43,6 +46,10 @@ def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Resul
             failures[name] = _reason(error)
     files = [Input(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path) for path in analysis.files]
     return Results(study, fits, answers, failures, analysis.title, seed, (*files, analysis.source))
+
+
+def _questions(analysis: Analysis) -> dict[str, Section]:
+    return {name: section for name, section in analysis.sections.items() if name != "report"}
 
 
 def _reason(error: Exception) -> str:
@@ -55,23 +62,31 @@ def run(
     out: Path,
     report: bool,
     more_files: Mapping[str, str] | None = None,
+    save_fits: bool = False,
     **parallel: Any,
 ) -> int:
     """Returns the exit status."""
-    if not analysis.models and not analysis.sections:
+    if not analysis.models and not _questions(analysis):
         raise InputError(f'{analysis.source.name} has no model. Add [models.NAME] with type = "onset-hazard", say.')
     for finding in study.audit.at("warning"):
         tell(f"Warning: {finding}")
     results = carry_out(analysis, study, **parallel)
     if results.fits or results.answers:
         _print(results)
-        files = _files(results, report) | dict(more_files or {})
+        page: dict[str, str] = {}
+        if report:
+            tell("Writing the report ...")
+            try:
+                page["report.html"] = _page(results, analysis)
+            except Exception as error:  # The numbers are still worth having.
+                results = replace(results, failures={**results.failures, "report": _reason(error)})
+        files = _files(results, save_fits) | page | dict(more_files or {})
         write_files(
             {out / name: content for name, content in files.items()},
             (s.path for s in results.inputs if s.path),
         )
         tell(f"Wrote {', '.join(files)} in {out}")
-        if not report and (out / "report.html").exists():
+        if not page and (out / "report.html").exists():
             tell(f"Warning: {out / 'report.html'} is from an earlier run.")
     for name, reason in results.failures.items():
         tell(f"Error: {analysis.source.name}, [{name}]: {reason}")
@@ -85,6 +100,8 @@ def _print(results: Results) -> None:
     say("\n".join(filter(None, [results.title, describe_totals(results.study)])))
     for name, fit in results.fits.items():
         say(f"\n{name}: {fit._summary}")
+        for sentence in findings(fit):
+            say(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
         for finding in fit.study.audit.at("warning"):
             if finding not in results.study.audit:
                 tell(f"Warning: {finding}")
@@ -94,15 +111,24 @@ def _print(results: Results) -> None:
         say(f"\n{answer}")
 
 
-def _files(results: Results, report: bool) -> dict[str, str | bytes]:
+def _files(results: Results, save_fits: bool) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {"results.json": results.to_json(), "estimates.csv": results.to_csv()}
+    taken: set[str] = set()
     for position, (name, fit) in enumerate(results.fits.items(), 1):
+        safe = re.sub(r"[^\w.-]", "_", name)[:60]
+        while safe.lower() in taken:  # Some file systems ignore case.
+            safe += f"-{position}"
+        taken.add(safe.lower())
         if fit.method == "bayes":
-            safe = re.sub(r"[^\w.-]", "_", name)[:100]
-            taken = f"draws-{safe}.nc".lower() in map(str.lower, files)
-            files[f"draws-{safe}{f'-{position}' * taken}.nc"] = bytes(fit.to_arviz().to_netcdf(engine="h5netcdf"))
-    if report:
-        from hearthfit.reporting.page import render
+            files[f"draws-{safe}.nc"] = bytes(fit.to_arviz().to_netcdf(engine="h5netcdf"))
+        if save_fits:
+            from hearthfit.analysis.saved_fits import fit_bytes
 
-        files["report.html"] = render(results)
+            files[f"{safe}.hearthfit"] = fit_bytes(fit)
     return files
+
+
+def _page(results: Results, analysis: Analysis) -> str:
+    from hearthfit.reporting.page import render
+
+    return render(results, getattr(analysis.sections.get("report"), "individuals", False))

@@ -1,33 +1,141 @@
 """The self-contained HTML report."""
 
-import base64
-import io
+import math
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+from itertools import count
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment, PackageLoader
-from matplotlib.figure import Figure
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from pydantic import Field
 
-from hearthfit import figures
-from hearthfit.inference.estimates import show, show_interval
+from hearthfit.analysis.answer import Answer
+from hearthfit.data.counts import Counts
+from hearthfit.data.incidence import Incidence
+from hearthfit.data.observations import describe_totals
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
+from hearthfit.options import Options
 from hearthfit.output import write_files
+from hearthfit.reporting.contents import Contents, Entry
+from hearthfit.reporting.privacy import Privacy
 from hearthfit.reporting.results import Results
+from hearthfit.reporting.sections import Writer
 from hearthfit.version import __version__
 
-
-def _embedded(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="svg")
-    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def render(results: Results) -> str:
-    templates = Environment(loader=PackageLoader("hearthfit.reporting"), autoescape=True)
-    templates.filters |= {"show": show, "show_interval": show_interval, "embedded": _embedded}
-    return templates.get_template("report.html").render(results=results, figures=figures, version=__version__)
+class _ReportOptions(Options):
+    path: Path = Path("report.html")
+    title: str = ""
+    individuals: bool = False
+    seed: int = Field(1, ge=0, lt=2**63)
 
 
-def report(*fits: Fit, path: str | Path = "report.html") -> None:
-    """Write the report of some fits of one study."""
-    named = {f"model {number}": fit for number, fit in enumerate(fits, 1)}
-    write_files({Path(path): render(Results(fits[0].study, named))}, ())
+def report(*results: Any, **options: Any) -> Path:
+    """Write one HTML file about some fits, answers and studies, and return its path.
+
+    Give them one by one or, to name them, in a dictionary: report({"overall": a, "by age": b}, sensitivity(b, ...)).
+    Each study is described, and the fits are checked and compared, unless an answer of that kind is given.
+
+    Keywords:
+        path: "report.html" by default.
+        title: for the top of the page.
+        individuals: whether the report may name people and households. By default it names none.
+        seed: for the simulations that the report runs itself; 1 by default.
+    """
+    chosen = _ReportOptions(**options)
+    fits: dict[str, Fit] = {}
+    entries, studies = [], []
+    for name, result in _named(results):
+        if isinstance(result, Fit):
+            name = name or f"model {len(fits) + 1}"
+            if name in fits:
+                raise InputError(f"Two fits are called '{name}'. Give each a name of its own.")
+            fits[name] = result
+        elif isinstance(result, Answer):
+            entries.append(Entry(result, name))
+        elif isinstance(result, Study | Counts | Incidence):
+            studies.append(result)
+        else:
+            cure = " Give the file as path=..." if isinstance(result, str | Path) else ""
+            raise InputError(f"report takes fits, answers and studies, not a {type(result).__name__}.{cure}")
+    if not fits and not entries and not studies:
+        raise InputError("report needs something to report, as in report(model.fit(study)).")
+    _require_same_names(fits, entries)
+    contents = Contents(tuple(studies), fits, tuple(entries), chosen.title, chosen.seed, chosen.individuals)
+    write_files({chosen.path: _page(contents)}, (source.path for source in contents.inputs if source.path))
+    return chosen.path
+
+
+def _named(results: tuple[Any, ...]) -> Iterator[tuple[str, Any]]:
+    for result in results:
+        yield from ((str(name), one) for name, one in result.items()) if isinstance(result, Mapping) else [("", result)]
+
+
+def _require_same_names(fits: Mapping[str, Fit], entries: list[Entry]) -> None:
+    """compare(b, a) and report(a, b) would each have a 'model 1' of their own."""
+    rankings = [t.frame for e in entries if e.answer.topic == "compare" for t in e.answer.tables.values()]
+    for row in (row for frame in rankings if "model" in frame for row in frame.to_dict("records")):
+        if fit := fits.get(row["model"]):
+            key, method = ("loglik", "ml") if "loglik" in row else ("dic", "bayes")
+            if fit.method != method or not math.isclose(row[key], fit.statistics.get(key, fit.loglik), rel_tol=1e-9):
+                raise InputError(
+                    f"'{row['model']}' is one fit in the comparison and another in the report. Give both the same "
+                    'dictionary of named fits, such as {"overall": a, "by age": b}.'
+                )
+
+
+def render(results: Results, individuals: bool = False) -> str:
+    """The page of a run."""
+    entries = tuple(Entry(answer, key.partition(".")[2]) for key, answer in results.answers.items())
+    # A comparison is keyed by its first model, but is of several.
+    entries = tuple(Entry(entry.answer) if entry.answer.topic == "compare" else entry for entry in entries)
+    return _page(
+        Contents(
+            (results.study,),
+            results.fits,
+            entries,
+            results.title,
+            results.seed,
+            individuals,
+            results.failures,
+            results.other_inputs,
+        )
+    )
+
+
+def _page(contents: Contents) -> str:
+    privacy = Privacy(contents.studies.values(), contents.individuals)
+
+    def plain(text: str) -> str:
+        return _UNPRINTABLE.sub("\ufffd", privacy.text(text))
+
+    def prose(text: str) -> Markup:
+        """Messages put the names of options between backticks."""
+        parts = re.split(r"`([^`]+)`", plain(text))
+        return Markup("").join(Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts))
+
+    templates = Environment(
+        loader=PackageLoader("hearthfit.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"plain": plain, "prose": prose, "kind": lambda block: type(block).__name__}
+    return templates.get_template("report.html").render(
+        title=contents.title or "Transmission report",
+        studies={name: describe_totals(study) for name, study in contents.studies.items()},
+        individuals=contents.individuals,
+        sections=Writer(contents, privacy).sections(),
+        version=__version__,
+        today=date.today().isoformat(),
+        next_table=count(1).__next__,
+        next_figure=count(1).__next__,
+    )

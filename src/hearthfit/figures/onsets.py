@@ -1,0 +1,97 @@
+"""When people fell ill."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hearthfit.arrays import group_minimum
+from hearthfit.data.study import Study
+from hearthfit.errors import InputError
+from hearthfit.figures.marks import case_bars
+from hearthfit.figures.style import BLUE, ORANGE, PALE, day_axis, label, legend, single, styled, whole_ticks
+
+MOST_TIMELINES = 25
+
+
+def _require_onsets(study: Any) -> None:
+    if not isinstance(study, Study) or not study.has_dates:
+        raise InputError("This figure needs a study with onsets, such as read_people(...) or fit.study.")
+
+
+@styled
+def epidemic_curve(study: Any) -> Figure:
+    """Cases by day of onset, from a line list or from daily cases. Long periods are counted by week."""
+    figure, axes = single(2.8)
+    if getattr(study, "kind", None) == "incidence":
+        daily_cases(axes, study.day, study.cases, study.imported)
+        day_axis(axes, study.calendar)
+    else:
+        _require_onsets(study)
+        dated = ~np.isnan(study.onset) & (study.infected == 1)
+        weight, primary = study.weight[dated], study.primary[dated]
+        others = "Cases" if study.options.design == "cohort" else "Infected contacts"
+        series = {("Primary cases", ORANGE): weight * primary, (others, BLUE): weight * ~primary}
+        case_bars(axes, study.onset[dated], series, most=150)
+        day_axis(axes, study.calendar, "onset")
+    if len(axes.patches) > 1:
+        legend(figure)
+    return figure
+
+
+def daily_cases(axes: Axes, day: Any, local: Any, imported: Any) -> None:
+    case_bars(axes, day, {("Imported cases", ORANGE): imported, ("Local cases", BLUE): local})
+
+
+@styled
+def timelines(study: Study, *, individuals: bool = False) -> Figure:
+    """Onsets in up to 25 households, by days since the first. Only `individuals=True` names the households.
+
+    It shows those with several onsets, if any has. Of more than 25 it takes an even sample, in order of their cases.
+    """
+    _require_onsets(study)
+    dated = ~np.isnan(study.onset) & (study.infected == 1)
+    cases = np.bincount(study.household, dated)
+    origin = group_minimum(np.where(dated, study.onset, np.nan), study.household, study.households)
+    delay = study.onset - origin[study.household]
+    eligible = np.flatnonzero(cases >= min(cases.max(), 2))
+    # This order says nothing of the file's, so a row cannot be traced by its place.
+    total = np.bincount(study.household, np.where(dated, delay, 0))
+    size = study.size[study.first_member]
+    eligible = eligible[np.lexsort((size[eligible], total[eligible], -cases[eligible]))]
+    shown = eligible[np.linspace(0, len(eligible) - 1, min(len(eligible), MOST_TIMELINES)).round().astype(int)]
+
+    figure, axes = single(1.35 + 0.21 * len(shown))
+    ends = np.append(study.first_member, len(study))
+    points: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
+    spans, names = [], []
+    for row, household in enumerate(shown):
+        members = np.arange(ends[household], ends[household + 1])
+        contacts, ill = members[~study.primary[members]], members[dated[members]]
+        days = np.append(study.start[contacts], study.end[contacts]) - origin[household]
+        if len(days) and not np.isnan(days).any():
+            spans.append((row, days.min() - 0.4, days.max() + 0.4))
+        for day in np.unique(delay[ill]):
+            together = ill[delay[ill] == day]
+            for primary in np.unique(study.primary[together]):
+                points[bool(primary)].append((day, row))
+            if len(together) > 1:
+                axes.annotate(f"×{len(together)}", (day, row), (4, 0), textcoords="offset points", va="center", size=8)
+        name = label(study.household_id.show(study.household_id.values[members[0]]), 20, 1) if individuals else ""
+        names.append(f"{name} ({size[household]:g})" if individuals else f"{size[household]:g}")
+    if spans:
+        axes.hlines(*np.transpose(spans), color=PALE, linewidth=5, label="Follow-up", zorder=0)
+    for primary, name, marker, colour in ((True, "Primary case", "s", ORANGE), (False, "Other case", "o", BLUE)):
+        if points[primary]:
+            axes.plot(*np.transpose(points[primary]), marker, color=colour, label=name, markersize=5 + primary)
+    axes.set_yticks(range(len(shown)), names)
+    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Days since the household's first onset")
+    axes.set_ylabel("Household (size)" if individuals else "Household size")
+    axes.set_title(
+        f"{len(shown)} of {len(eligible):,} households with {'several onsets' if cases.max() > 1 else 'an onset'}"
+    )
+    axes.tick_params(axis="y", length=0)
+    whole_ticks(axes.xaxis)
+    legend(figure)
+    return figure

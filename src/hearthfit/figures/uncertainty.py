@@ -1,0 +1,102 @@
+"""How firmly the data fix each parameter, and whether the sampler worked."""
+
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from hearthfit.analysis.profile_curves import profile_curves
+from hearthfit.analysis.quantities import kind_of, short_label
+from hearthfit.arrays import Floats
+from hearthfit.errors import InputError
+from hearthfit.figures.inputs import Names, chosen, require_fit
+from hearthfit.figures.style import BLUE, COLOURS, GREY, INK, PALE, SKY, grid, label, legend, log_scale, styled
+from hearthfit.inference.estimates import Estimate
+from hearthfit.inference.fit import Fit
+from hearthfit.inference.profile import DROP
+
+MOST_PANELS = 12
+_MOST_DRAWS_TRACED = 1000
+_WIDE = 15.0
+"""Values that span more than this factor get a log scale."""
+
+
+def free_parameters(fit: Fit) -> list[str]:
+    return [parameter.name for parameter in fit._likelihood.parameters if parameter.name not in fit.model.fixed]
+
+
+def _axis_label(name: str) -> str:
+    return label(short_label(name), 22, 3)
+
+
+@styled
+def profiles(fit: Fit, names: Names = None) -> Figure:
+    """The profile log-likelihood of parameters of a maximum-likelihood fit; by default the first 12.
+
+    Each curve meets the dashed line at its 95% limits.
+    """
+    require_fit(fit)
+    if fit.method != "ml" or math.isnan(fit.loglik):
+        raise InputError("profiles needs a maximum-likelihood fit with one joint likelihood. Try `posteriors`.")
+    free = free_parameters(fit)
+    wanted = chosen(names, free, free[:MOST_PANELS])
+    figure, panels = grid(len(wanted), 2 if len(wanted) == 4 else 3, 1.6, sharey=True)
+    for axes, name, (values, fall) in zip(panels, wanted, profile_curves(fit, wanted), strict=True):
+        axes.plot(values, fall.clip(-50), color=BLUE)
+        axes.axhline(-DROP, color=GREY, linewidth=0.8, linestyle="--")
+        axes.set(xlabel=_axis_label(name), ylim=(-4, 0.3))
+        if values[0] > 0 and (values[-1] > _WIDE * values[0] or kind_of(name).scale == "ratio"):
+            log_scale(axes, values[0], values[-1], 4)
+        else:
+            axes.locator_params(axis="x", nbins=3)
+    figure.supylabel("Log-likelihood,\nless its maximum", ha="center")
+    return figure
+
+
+def _draws(fit: Fit, names: Names) -> list[tuple[Estimate, Floats]]:
+    require_fit(fit)
+    draws, rows = fit._result.draws, fit._result.rows
+    if draws is None:
+        raise InputError("This figure needs a fit with method = 'bayes'. Try `profiles`.")
+    varying = {row.name: i for i, row in enumerate(rows) if row.interval != "fixed"}
+    wanted = chosen(names, list(varying), free_parameters(fit)[:MOST_PANELS])
+    return [(rows[varying[name]], draws[..., varying[name]]) for name in wanted]
+
+
+@styled
+def posteriors(fit: Fit, names: Names = None) -> Figure:
+    """Histograms of a Bayesian fit's draws, with the median and 95% interval; by default of the first 12 parameters."""
+    each = _draws(fit, names)
+    figure, panels = grid(len(each), 2 if len(each) == 4 else 3, 1.55)
+    for axes, (row, draws) in zip(panels, each, strict=True):
+        low, high = np.quantile(draws[np.isfinite(draws)], (0.002, 0.998))
+        logged = low > 0 and kind_of(row.name).scale != "percent" and high > _WIDE * low
+        edges = (np.geomspace if logged else np.linspace)(low, high, 31)
+        shares = 100 * np.histogram(draws, edges)[0] / draws.size
+        axes.axvspan(row.lower, row.upper, color=PALE, alpha=0.6, linewidth=0, label="95% interval")
+        axes.stairs(shares, edges, fill=True, color=SKY)
+        axes.axvline(row.estimate, color=INK, linewidth=1, label="Median")
+        axes.set_xlabel(_axis_label(row.name))
+        axes.locator_params(nbins=3)
+        if logged:
+            log_scale(axes, low, high, 4)
+    figure.supylabel("Share of draws (%)")
+    legend(figure)
+    return figure
+
+
+@styled
+def traces(fit: Fit, names: Names = None) -> Figure:
+    """Each chain's draws in order; by default of the first 12 parameters. Chains that agree form one even band."""
+    each = _draws(fit, names)
+    figure, panels = grid(len(each), 2 if len(each) in (2, 4) else 3, 1.45)
+    for axes, (row, draws) in zip(panels, each, strict=True):
+        kept = np.arange(0, draws.shape[1], -(-draws.shape[1] // _MOST_DRAWS_TRACED))
+        for chain, values in enumerate(draws):
+            # As vectors, these thousands of strokes would make most of a report's size.
+            axes.plot(kept + 1, values[kept], color=COLOURS[chain % len(COLOURS)], lw=0.4, alpha=0.7, rasterized=True)
+        axes.set_title(_axis_label(row.name), size=9)
+        axes.locator_params(nbins=3)
+    figure.supxlabel("Draw, with a colour for each chain")
+    figure.supylabel("Value")
+    return figure

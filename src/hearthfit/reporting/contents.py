@@ -1,0 +1,139 @@
+"""What a report is about: its studies, fits and answers, with those that it works out unasked."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from hearthfit.analysis.answer import Answer
+from hearthfit.analysis.check import check
+from hearthfit.analysis.comparable import why_not_comparable
+from hearthfit.analysis.compare import compare
+from hearthfit.analysis.describe import describe
+from hearthfit.analysis.rates_by_size import rates_by_size
+from hearthfit.data.observations import Input, Observations
+from hearthfit.errors import InputError
+from hearthfit.inference.fit import Fit
+
+LARGE = 50_000
+"""With more rows than this, whatever passes over the study many times is left for the user to ask for."""
+SIMULATIONS = 1_000
+
+
+class Entry(NamedTuple):
+    answer: Answer
+    name: str = ""
+    """Of its model, if it has one."""
+
+
+class Gap(NamedTuple):
+    """Something that a reader would look for, and why it is not there."""
+
+    topic: str
+    text: str
+    error: str = ""
+    """It may name people."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    given_studies: tuple[Observations, ...]
+    fits: Mapping[str, Fit]
+    given: tuple[Entry, ...]
+    title: str = ""
+    seed: int | None = None
+    individuals: bool = False
+    failures: Mapping[str, str] = field(default_factory=dict)
+    other_inputs: tuple[Input, ...] = ()
+
+    @cached_property
+    def studies(self) -> dict[str, Any]:
+        """By name. Models may set aside different households of one file, so its fullest form stands for it."""
+        forms: dict[Any, list[Any]] = {}
+        for study in (*self.given_studies, *(fit.study for fit in self.fits.values())):
+            forms.setdefault(_reading(study), []).append(study)
+        fullest = [max(each, key=lambda study: (study.kind == "people", len(study))) for each in forms.values()]
+        files = [study.inputs[0].name for study in fullest]
+        names = [file if files.count(file) == 1 else f"{file} (study {i})" for i, file in enumerate(files, 1)]
+        return dict(zip(names, fullest, strict=True))
+
+    def study_name(self, fit: Fit) -> str:
+        return next(name for name, study in self.studies.items() if _reading(study) == _reading(fit.study))
+
+    @property
+    def inputs(self) -> list[Input]:
+        return list(dict.fromkeys([*(s for study in self.studies.values() for s in study.inputs), *self.other_inputs]))
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.given, *(found for found in self._unasked if isinstance(found, Entry))]
+
+    def about(self, *topics: str) -> list[Entry]:
+        return [entry for topic in topics for entry in self.entries if entry.answer.topic == topic]
+
+    def gaps(self, topic: str) -> list[Gap]:
+        return [found for found in self._unasked if isinstance(found, Gap) and found.topic == topic]
+
+    @cached_property
+    def _unasked(self) -> list[Entry | Gap]:
+        """A question that the user put, even in vain, is not put again."""
+        asked = {entry.answer.topic for entry in self.given} | set(self.failures)
+        questions = {
+            "describe": self._descriptions,
+            "check": self._checks,
+            "compare": self._comparisons,
+            "rates_by_size": self._rates,
+        }
+        return [found for topic, ask in questions.items() if topic not in asked for found in ask()]
+
+    def _descriptions(self) -> Iterable[Entry | Gap]:
+        for name, study in self.studies.items():
+            label = name if len(self.studies) > 1 else ""
+            yield _attempt("describe", label, f"{name} could not be described.", partial(describe, study))
+
+    def _checks(self) -> Iterable[Entry | Gap]:
+        for name, fit in self.fits.items():
+            lacking = f"The model '{name}' was not checked against its data."
+            if math.isnan(fit.loglik):
+                yield Gap("check", f"{lacking} Sliding windows overlap, so they cannot be simulated.")
+            elif len(fit.study) > LARGE:
+                yield Gap("check", f"{lacking} That takes long in so large a study, so ask for it with `check`.")
+            else:
+                yield _attempt("check", name, lacking, partial(check, fit, simulations=SIMULATIONS, seed=self.seed))
+
+    def _comparisons(self) -> Iterable[Entry | Gap]:
+        groups: dict[str, dict[str, Fit]] = {}
+        for name, fit in self.fits.items():
+            alike = (key for key in groups if _comparable(self.fits[key], fit))
+            groups.setdefault(next(alike, name), {})[name] = fit
+        for first, group in groups.items():
+            lacking, fit = f"The models {', '.join(map(repr, group))} were not compared.", group[first]
+            if len(group) > 1 and fit.method == "bayes" and len(fit.study) > LARGE:
+                yield Gap("compare", f"{lacking} That takes long in so large a study, so ask for it with `compare`.")
+            elif len(group) > 1:
+                yield _attempt("compare", "", lacking, partial(compare, group, seed=self.seed))
+            elif any(other is not fit and other.model.type == fit.model.type for other in self.fits.values()):
+                reason = "no other fit is of the same observations by the same method"
+                yield Gap("compare", f"The model '{first}' is in no comparison: {reason}.")
+
+    def _rates(self) -> Iterable[Entry | Gap]:
+        for name, fit in self.fits.items():
+            if fit.model.type == "reed-frost":
+                lacking = f"The model '{name}' has no rates by size."
+                yield _attempt("rates_by_size", name, lacking, partial(rates_by_size, fit, seed=self.seed))
+
+
+def _reading(study: Observations) -> tuple[Any, ...]:
+    return tuple(source.sha256 for source in study.inputs), study.options.model_dump_json()
+
+
+def _comparable(first: Fit, second: Fit) -> bool:
+    return first.method == second.method and not why_not_comparable(first, second)
+
+
+def _attempt(topic: str, name: str, lacking: str, ask: Callable[[], Answer]) -> Entry | Gap:
+    try:
+        return Entry(ask(), name)
+    except InputError as error:
+        return Gap(topic, lacking, str(error))

@@ -1,0 +1,45 @@
+"""Keeping the identifiers of people and households out of a report."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from hearthfit.data.audit import Finding
+
+WITHHELD = "The reason is left out here, as it may name people."
+_NAMED = re.compile(r"\b(?:person|household) .{1,400}?\(row (\d+)\)", re.DOTALL)
+_REFIT_FAILED = re.compile(r"(?<= could not be fitted): .*", re.DOTALL)
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_VALUE = rf"(?:{_QUOTED}|-?\d[\w.]*)"
+_VALUES = rf"[\[({{]\s*{_VALUE}(?:\s*,\s*{_VALUE})*\s*,?\s*[\])}}]"
+
+
+class Privacy:
+    """Row numbers stay: they let the file's owner find a fault, and tell nobody else anything."""
+
+    def __init__(self, studies: Iterable[Any], individuals: bool) -> None:
+        self.individuals = individuals
+        roles = ("household", "person")
+        columns = {getattr(study.options, role, None) or role for study in studies for role in roles} | set(roles)
+        column = rf"(?<!\w)`?(?:{'|'.join(map(re.escape, sorted(columns)))})`?(?!\w)"
+        # Such as keep = "household != 'Smith'", which the audit and the options quote.
+        self._rules = (
+            (re.compile(rf"({column}\s*[=!]=\s*){_VALUE}", re.IGNORECASE), r"\1…"),
+            (re.compile(rf"({column}\s+(?:not\s+)?in\s*){_VALUES}", re.IGNORECASE), r"\1…"),
+            (re.compile(rf"(?:'[^' =][^'=]*'|\"[^\"=']*\"|\b\d[\w.]*)(\s*[=!]=\s*{column})", re.IGNORECASE), r"…\1"),
+            (_REFIT_FAILED, f". {WITHHELD}"),
+            (_NAMED, r"row \1"),
+        )
+
+    def text(self, text: str) -> str:
+        for pattern, replacement in () if self.individuals else self._rules:
+            text = pattern.sub(replacement, text)
+        return text
+
+    def finding(self, finding: Finding) -> Finding:
+        return finding if self.individuals else replace(finding, examples=())
+
+    def reason(self, error: str) -> str:
+        """An error quotes whatever was at fault, in any form, so none is safe to show."""
+        return error if self.individuals or not error else WITHHELD

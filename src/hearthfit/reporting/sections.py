@@ -1,0 +1,308 @@
+"""The sections of a report, in order."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hearthfit import figures
+from hearthfit.analysis.answer import Answer, Table
+from hearthfit.analysis.quantities import headlines, split
+from hearthfit.data.audit import Finding
+from hearthfit.data.observations import describe_totals
+from hearthfit.errors import listing
+from hearthfit.figures.by_size import sized_transmission
+from hearthfit.figures.estimates import MOST_ROWS
+from hearthfit.figures.uncertainty import MOST_PANELS, free_parameters
+from hearthfit.inference.estimates import show
+from hearthfit.inference.fit import Fit
+from hearthfit.reporting.blocks import Block, Bullets, Cell, Heading, Paragraph, Terms, picture
+from hearthfit.reporting.contents import LARGE, Contents, Entry
+from hearthfit.reporting.definitions import definitions
+from hearthfit.reporting.methods import model_paragraphs
+from hearthfit.reporting.privacy import Privacy
+from hearthfit.reporting.references import cited
+from hearthfit.reporting.summary import entry_heading, fit_alerts, fit_heading, own_findings, summary, warning_box
+from hearthfit.reporting.tables import answer_table, estimates_table, text_table
+from hearthfit.version import __version__
+
+_LATEST_WINDOWS = 14
+_MOST_FINDINGS = 200
+_LONGEST_OPTION = 300
+_FIGURES: dict[str, tuple[Callable[..., Any], str]] = {
+    "check": (figures.observed_expected, "What was observed, against studies simulated from the fitted model."),
+    "rates_by_size": (figures.rates_by_size, "Rates by household size. The band is of the fitted rate."),
+    "offspring": (figures.offspring, "How many people one case infects."),
+    "household_reproduction": (figures.reproduction, "Cases, R and R* over time, with 95% intervals."),
+    "sensitivity": (figures.sensitivity, "Estimates and 95% intervals by variant. The band is the baseline's interval."),
+    "interventions": (figures.interventions, "The risk of infection from all sources, with 95% intervals."),
+    "power": (figures.power, "What a study of each size would achieve, with 95% Monte Carlo intervals."),
+}
+_WITH_ESTIMATES = ("rates_by_size", "offspring", "household_reproduction", "sources")
+_COMPARING = ("compare", "feature_search", "sensitivity")
+_PLACED = ("describe", "check", "interventions", *_WITH_ESTIMATES, *_COMPARING)
+_STATISTICS = {"aic": "AIC", "aicc": "AICc", "deviance": "deviance"}
+
+
+class Section(NamedTuple):
+    anchor: str
+    title: str
+    blocks: list[Block]
+
+
+class Writer:
+    def __init__(self, contents: Contents, privacy: Privacy) -> None:
+        self.contents, self.privacy = contents, privacy
+
+    def sections(self) -> list[Section]:
+        """One with nothing to say is left out."""
+        others = [entry for entry in self.contents.entries if entry.answer.topic not in _PLACED]
+        parts: list[tuple[str, str, Iterable[Block]]] = [
+            ("findings", "Findings", summary(self.contents, self.privacy)),
+            ("participants", "Definitions and participants", self._participants()),
+            ("audit", "Audit of the data", self._audit()),
+            ("crude", "Characteristics and crude rates", self._crude()),
+            ("estimates", "Model estimates", self._estimates()),
+            ("delays", "Delays", self._delays()),
+            ("checks", "Checks of fit", self._checks()),
+            ("comparison", "Comparison and sensitivity", self._answers(*_COMPARING)),
+            ("interventions", "Interventions", self._answers("interventions")),
+            ("further", "Further analyses", (block for entry in others for block in self._answer(entry))),
+            ("methods", "Methods", self._methods()),
+            ("record", "Version, seed and inputs", self._record()),
+        ]
+        sections = [Section(anchor, title, list(blocks)) for anchor, title, blocks in parts]
+        return [section for section in sections if section.blocks]
+
+    def _study_heading(self, name: str) -> list[Block]:
+        return [Heading(name, describe_totals(self.contents.studies[name]))] * (len(self.contents.studies) > 1)
+
+    def _participants(self) -> Iterator[Block]:
+        flows = [entry for entry in self.contents.about("describe") if "flow" in entry.answer.tables]
+        sole = len(self.contents.studies) == 1
+        for name, study in self.contents.studies.items():
+            yield from self._study_heading(name)
+            yield Terms(definitions(study))
+            yield from (answer_table(entry.answer, "flow") for entry in flows if sole or entry.name == name)
+            if study.kind != "people":
+                totals = Table("The study in all", pd.DataFrame([study.totals]))
+                yield answer_table(Answer("totals", "", {"totals": totals}), "totals")
+        for entry in flows:
+            if not sole and entry.name not in self.contents.studies:
+                yield entry_heading(entry, self.contents)
+                yield answer_table(entry.answer, "flow")
+
+    def _findings_table(self, caption: str, findings: Iterable[Finding]) -> Iterator[Block]:
+        ordered = sorted(map(self.privacy.finding, findings), key=lambda finding: finding.level == "note")
+        rows = [
+            [
+                Cell(f.level.capitalize()),
+                Cell(f.message + f" ({listing(f.examples, 20)})" * bool(f.examples), f.place),
+                Cell(f.action),
+            ]
+            for f in ordered[:_MOST_FINDINGS]
+        ]
+        if rows:
+            rest = f"There are {len(ordered) - len(rows):,} more; `hearthfit audit` lists them all."
+            table = text_table(caption, ["Level", "Finding", "What was done"], rows)
+            yield table._replace(note=rest * (len(ordered) > len(rows)))
+
+    def _audit(self) -> Iterator[Block]:
+        for name, study in self.contents.studies.items():
+            yield from self._findings_table(f"How {name} was read", study.audit)
+        for name, fit in self.contents.fits.items():
+            yield from self._findings_table(f"Further findings of the model '{name}'", own_findings(fit, self.contents))
+
+    def _crude(self) -> Iterator[Block]:
+        for name, study in self.contents.studies.items():
+            of = f" in {name}" * (len(self.contents.studies) > 1)
+            if study.kind == "incidence":
+                yield picture(f"The epidemic curve{of}.", figures.epidemic_curve, study)
+            elif study.kind == "people" and study.has_dates:
+                undated = study.weight[(study.infected == 1) & np.isnan(study.onset)].sum()
+                lacking = f" Cases without an onset ({undated:,.10g}) are not shown." * bool(undated)
+                yield picture(f"The epidemic curve{of}.{lacking}", figures.epidemic_curve, study)
+                caption = f"Onsets within households{of}, one household to a row. ×2 marks two onsets on one day."
+                yield picture(caption, figures.timelines, study, individuals=self.privacy.individuals)
+        for entry in self.contents.about("describe"):
+            answer = entry.answer
+            if entry.name:
+                yield Heading(entry.name)
+            yield from self._tables(answer, "flow")
+            if "attack_rates" in answer.tables and (answer["attack_rates"]["by"] == "size").sum() > 1:
+                yield picture("Crude risk by household size, with 95% intervals.", figures.risk_by_size, answer)
+        yield from self._gaps("describe")
+
+    def _estimates(self) -> Iterator[Block]:
+        for name, fit in self.contents.fits.items():
+            yield fit_heading(name, fit)
+            yield from fit_alerts(fit)
+            yield Paragraph(f"Fitted to {describe_totals(fit.study)}. {_measures(fit)}", quiet=True)
+            yield from self._over_time(name, fit) if fit.model.type == "renewal" else self._parameters(name, fit)
+        yield from self._answers(*_WITH_ESTIMATES)
+
+    def _over_time(self, name: str, fit: Fit) -> Iterator[Block]:
+        rows = fit._result.rows
+        caption = "Cases, and R with its 95% interval. A triangle marks an estimate above the axis."
+        sliding = " Each window is drawn at its last day." * getattr(fit.model, "sliding", False)
+        yield picture(caption + sliding, figures.reproduction, fit)
+        if len(rows) > 2 * _LATEST_WINDOWS:
+            yield estimates_table(_caption(f"The latest {_LATEST_WINDOWS} windows of", name, fit), rows[-_LATEST_WINDOWS:])
+        yield estimates_table(_caption("Estimates of", name, fit), rows, folded=len(rows) > 2 * _LATEST_WINDOWS)
+
+    def _parameters(self, name: str, fit: Fit) -> Iterator[Block]:
+        rows = {row.name: row for row in fit._result.rows}
+        yield estimates_table(_caption("Estimates of", name, fit), [rows[n] for n in dict.fromkeys([*headlines(rows), *rows])])
+        # Chances by size have a figure of their own.
+        by_size = max(map(len, sized_transmission(fit).values()), default=0) > 1
+        estimated = headlines(n for n, row in rows.items() if row.interval != "fixed")
+        drawn = [n for n in estimated if not (by_size and n.startswith("transmission_probability["))]
+        if drawn:
+            first = f"The first {MOST_ROWS} of the main" if len(drawn) > MOST_ROWS else "The main"
+            caption = f"{first} estimates of '{name}', with 95% intervals. An arrow marks one that runs off the axis."
+            yield picture(caption, figures.forest, fit, drawn[:MOST_ROWS])
+        if by_size and not any(entry.name == name for entry in self.contents.about("rates_by_size")):
+            caption = f"Transmission by household size under '{name}', with 95% intervals."
+            yield picture(caption, figures.transmission_by_size, fit)
+
+    def _delays(self) -> Iterator[Block]:
+        """Models that assume the same delays share a figure."""
+        alike: dict[Any, list[str]] = {}
+        for name, fit in self.contents.fits.items():
+            keys = ("incubation", "infectiousness", "infectiousness_starts", "generation_time", "serial_interval")
+            assumed = [getattr(fit.model, key, None) for key in keys]
+            if any(assumed):
+                own = name if isinstance(assumed[-1], str) or not fit.trusted else ""
+                alike.setdefault((repr(assumed), own), []).append(name)
+        for names in alike.values():
+            fit, named = self.contents.fits[names[0]], listing([repr(name) for name in names])
+            if fit.model.type != "onset-hazard":
+                what = "generation time" if fit.model.type == "renewal" else "incubation period and infectiousness"
+                yield picture(f"The {what} assumed by {named}, and not estimated.", figures.assumed_delays, fit)
+                continue
+            rows = [row for row in fit._result.rows if split(row.name)[0] in ("serial_interval_mean", "serial_interval_sd")]
+            whose = ", for a source in the reference group" * (len(rows) > 2)
+            yield picture(f"The serial interval of {named}{whose}.", figures.serial_interval, fit)
+            yield estimates_table(_caption("The serial interval of", "', '".join(names), fit), rows)
+
+    def _checks(self) -> Iterator[Block]:
+        yield from self._answers("check")
+        for name, fit in self.contents.fits.items():
+            count = len(free_parameters(fit))
+            if fit.model.type == "renewal" or not count:
+                continue
+            of = f"the first {MOST_PANELS} of the {count} parameters" if count > MOST_PANELS else "each parameter"
+            yield Heading(f"{name}: " * (len(self.contents.fits) > 1) + "How firmly the data fix each parameter")
+            if fit.method == "bayes":
+                yield Paragraph(_measures(fit))
+                yield picture(f"The posterior of {of}.", figures.posteriors, fit)
+                yield picture(f"The draws of {of}. Chains that agree form one even band.", figures.traces, fit)
+            elif len(fit.study) > LARGE:
+                yield Paragraph("Profiles take long in so large a study. `hearthfit.figures.profiles` draws them.", True)
+            else:
+                caption = f"The profile likelihood of {of}. Values above the dashed line form its 95% profile interval."
+                yield picture(caption, figures.profiles, fit)
+
+    def _gaps(self, topic: str) -> Iterator[Block]:
+        return iter(warning_box([f"{gap.text} {self.privacy.reason(gap.error)}" for gap in self.contents.gaps(topic)]))
+
+    def _answers(self, *topics: str) -> Iterator[Block]:
+        for topic in topics:
+            for entry in self.contents.about(topic):
+                yield from self._answer(entry)
+            yield from self._gaps(topic)
+
+    def _answer(self, entry: Entry) -> Iterator[Block]:
+        answer = entry.answer
+        yield entry_heading(entry, self.contents)
+        yield from warning_box(answer.warnings)
+        yield Bullets(answer.findings)
+        if answer.topic in _FIGURES:
+            draw, caption = _FIGURES[answer.topic]
+            yield picture(caption, draw, answer)
+        if answer.topic == "interventions":
+            effects = answer.tables["effects"]
+            overall = effects.frame.query("source == 'all'").drop(columns=["source", "people", "ratio_error"])
+            yield answer_table(answer, "effects", effects._replace(frame=overall))
+            yield answer_table(answer, "effects", Table("The same, by source of infection", effects.frame, detail=True))
+        # Each is shown above in another form.
+        yield from self._tables(answer, {"interventions": "effects", "sensitivity": "estimates"}.get(answer.topic, ""))
+        if not answer.findings and not answer.tables:
+            yield Terms([(name.replace("_", " "), show(value)) for name, value in answer.numbers.items()])
+
+    def _tables(self, answer: Answer, but: str) -> Iterator[Block]:
+        for name, table in answer.tables.items():
+            if name == but or table.frame.empty:
+                continue
+            if table.personal and not self.privacy.individuals:
+                yield Paragraph(f"The table “{table.caption}” is left out, as it lists individuals.", quiet=True)
+            else:
+                # The figure of a check shows these.
+                drawn = answer.topic == "check" and name in ("sizes", "totals", "delays", "days")
+                yield answer_table(answer, name, table._replace(detail=table.detail or drawn))
+
+    def _methods(self) -> Iterator[Block]:
+        texts = list(model_paragraphs(self.contents.fits))
+        used: dict[str, list[str]] = {}
+        for entry in sorted(self.contents.entries, key=lambda entry: entry.answer.topic != "describe"):
+            used.setdefault(entry.answer.method, []).append(entry.name)
+        for method, names in used.items():
+            models = [repr(name) for name in names if name in self.contents.fits]
+            some = 0 < len(models) < len(self.contents.fits)
+            texts += [f"For {', '.join(models)}: " * some + method] * bool(method)
+        texts.append(f"The analysis was done with hearthfit {__version__}.")
+        yield from map(Paragraph, texts)
+        if works := cited(" ".join(texts)):
+            yield Heading("References")
+            yield Bullets(works)
+
+    def _record(self) -> Iterator[Block]:
+        contents = self.contents
+        seeds = [(f"Seed of '{n}'", str(fit.options.seed)) for n, fit in contents.fits.items() if fit.method == "bayes"]
+        yield Terms([("Version", f"hearthfit {__version__}"), ("Seed", str(contents.seed)), *seeds])
+        if contents.inputs:
+            yield Heading("SHA-256 checksums of the inputs")
+            yield Terms([(source.name, source.sha256) for source in contents.inputs], verbatim=True)
+        chosen = [(name, _options(study.options)) for name, study in contents.studies.items()]
+        for name, fit in contents.fits.items():
+            chosen.append((name, "\n".join(filter(None, [f'type = "{fit.model.type}"', _options(fit.model, fit.options)]))))
+        if chosen:
+            yield Heading("Options that differ from the defaults")
+            yield Terms([(name, text or "none") for name, text in chosen], verbatim=True)
+
+
+def _caption(opening: str, name: str, fit: Fit) -> str:
+    return f"{opening} '{name}'" + ", WHICH CANNOT BE TRUSTED" * (not fit.trusted)
+
+
+def _measures(fit: Fit) -> str:
+    if fit.method == "bayes":
+        found = fit.diagnostics
+        if fit.model.type == "renewal":
+            return "The posterior is exact."
+        return (
+            f"The largest R-hat is {found['max_rhat']:.3f}, the fewest effective draws {found['min_ess']:,.0f}, and "
+            f"{found['divergences'] or 'none'} of the draws diverged."
+        )
+    measures = {"Log-likelihood": fit.loglik} | {words: fit.statistics.get(key, math.nan) for key, words in _STATISTICS.items()}
+    text = ", ".join(f"{words} {value:,.2f}" for words, value in measures.items() if math.isfinite(value))
+    return text and f"{text}."
+
+
+def _options(*groups: Any) -> str:
+    def line(key: str, value: Any) -> str:
+        text = _written(value)
+        return f"{key} = {text if len(text) <= _LONGEST_OPTION else '(too long to list)'}"
+
+    chosen = [group.model_dump(mode="json", exclude_defaults=True) for group in groups]
+    return "\n".join(line(key, value) for options in chosen for key, value in options.items())
+
+
+def _written(value: Any) -> str:
+    """Text stays as it was typed, without escapes, so that an identifier in it can be found."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_written(item)}" for key, item in value.items()) + " }"
+    return f"“{value}”" if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,92 @@
+"""The top of a report: what cannot be trusted, the findings, and every warning."""
+
+from collections.abc import Iterator
+
+from hearthfit.analysis.answer import Answer
+from hearthfit.data.audit import Finding
+from hearthfit.data.observations import describe_totals
+from hearthfit.errors import counted
+from hearthfit.inference.fit import Fit
+from hearthfit.reporting.blocks import Alert, Block, Bullets, Heading, Paragraph
+from hearthfit.reporting.contents import Contents, Entry
+from hearthfit.reporting.findings import findings
+from hearthfit.reporting.privacy import Privacy
+
+_REJECTED = 0.05
+_MOST_FINDINGS = 4
+# How many of an answer's findings come up here. The rest repeat the fit's own, or are detail.
+_TOLD = {"check": 1, "rates_by_size": 0}
+
+
+def fit_heading(name: str, fit: Fit) -> Heading:
+    kind = fit.model.type.capitalize().replace("-frost", "-Frost")
+    return Heading(name, f"{kind} model, {'Bayesian' if fit.method == 'bayes' else 'maximum likelihood'}")
+
+
+def entry_heading(entry: Entry, contents: Contents) -> Heading:
+    title = entry.answer.title.removeprefix(f"{entry.name}: ")
+    alone = len(contents.fits) == 1 and entry.name in contents.fits
+    return Heading(title if alone or not entry.name else f"{entry.name}: {title}")
+
+
+def warning_box(texts: list[str] | tuple[str, ...]) -> list[Block]:
+    return [Alert("Warnings" if len(texts) > 1 else "Warning", list(dict.fromkeys(texts)))] if texts else []
+
+
+def fit_alerts(fit: Fit, *more: str) -> list[Block]:
+    serious, others = ([c.text for c in fit._result.cautions if c.serious == wanted] for wanted in (True, False))
+    untrusted: list[Block] = [Alert("This fit cannot be trusted. Do not quote its numbers.", serious, True)]
+    return untrusted * bool(serious) + warning_box([*more, *others])
+
+
+def own_findings(fit: Fit, contents: Contents) -> list[Finding]:
+    """What this model's audit has beyond its study's."""
+    known = {(finding.message, finding.place) for finding in contents.studies[contents.study_name(fit)].audit}
+    return [finding for finding in fit.study.audit if (finding.message, finding.place) not in known]
+
+
+def _rejects(answer: Answer) -> bool:
+    return answer.topic == "check" and answer.numbers.get("p_value", 1) <= _REJECTED
+
+
+def _grave(contents: Contents, privacy: Privacy) -> Iterator[str]:
+    for name, fit in contents.fits.items():
+        if not fit.trusted:
+            yield f"The model '{name}' cannot be trusted. {fit.warnings[0]}"
+    for name, error in contents.failures.items():
+        yield f"`[{name}]` of the analysis file gave no result. {privacy.reason(error)}"
+    for answer, name in contents.entries:
+        if _rejects(answer):
+            yield f"{name + ': ' if name else ''}{answer.findings[0]} Its estimates and intervals may mislead."
+        for key, words in (("failed", "failed"), ("untrusted", "cannot be trusted")):
+            if count := answer.numbers.get(key):
+                yield f"{answer.title}{f' ({name})' * bool(name)}: {counted(count, 'fit')} behind it {words}."
+
+
+def summary(contents: Contents, privacy: Privacy) -> Iterator[Block]:
+    if grave := list(_grave(contents, privacy)):
+        yield Alert("Read this first", grave, serious=True)
+    for answer, name in contents.about("describe"):
+        yield from (Paragraph(f"{name}: {text}" if name else text) for text in answer.findings)
+    doubts = [str(privacy.finding(f)) for study in contents.studies.values() for f in study.audit.at("warning")]
+    doubts += [text for entry in contents.about("describe") for text in entry.answer.warnings]
+    if doubts:
+        yield Alert(f"Warning{'s' * (len(doubts) > 1)} about the data", doubts)
+    checks = [entry for entry in contents.about("check") if entry.name in contents.fits]
+    for name, fit in contents.fits.items():
+        yield fit_heading(name, fit)
+        if len(contents.studies) > 1 or fit.study.totals != contents.studies[contents.study_name(fit)].totals:
+            yield Paragraph(f"Fitted to {contents.study_name(fit)}: {describe_totals(fit.study)}.", quiet=True)
+        own = [entry.answer for entry in checks if entry.name == name and fit.trusted]
+        yield Bullets([*findings(fit), *(answer.findings[0] for answer in own)])
+        set_aside = [str(privacy.finding(f)) for f in own_findings(fit, contents) if f.level == "warning"]
+        yield from fit_alerts(fit, *set_aside, *(text for answer in own for text in answer.warnings))
+    for entry in contents.entries:
+        answer, fit_ = entry.answer, contents.fits.get(entry.name)
+        told = answer.findings[: _TOLD.get(answer.topic, _MOST_FINDINGS)] if fit_ is None or fit_.trusted else ()
+        if answer.topic != "describe" and entry not in checks and (told or answer.warnings):
+            yield entry_heading(entry, contents)
+            yield Bullets(told)
+            if told and answer.topic not in _TOLD and len(answer.findings) > len(told):
+                yield Paragraph(f"Its section below has {len(answer.findings) - len(told)} more.", quiet=True)
+            yield from warning_box(answer.warnings)

@@ -1,0 +1,148 @@
+"""Tables as a reader wants them: limits beside their estimate, shares as percentages, and headers in words."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from hearthfit.analysis.answer import Answer, Table, column_text
+from hearthfit.analysis.quantities import kind_of, percent, typeset, value_text
+from hearthfit.inference.estimates import Estimate
+from hearthfit.reporting.blocks import Cell, Grid, Tabular
+
+MOST_ROWS = 400
+_MOST_ROWS_UNFOLDED = 80
+_MOST_COLUMNS = 8
+_MOST_VARIANTS_ACROSS = 3
+_SHARES = {"attack_rate", "risk", "power", "share", "share_of_primary_cases", "share_of_contacts", "efficacy"}
+_COUNTS = {"households", "people", "contacts", "primary_cases", "infected_contacts", "cases", "observed", "studies"}
+_GROUPING = {"by", "strategy", "efficacy", "variant", "size"}
+_HEADERS = {
+    "aic": "AIC",
+    "aicc": "AICc",
+    "dic": "DIC",
+    "elpd": "ELPD",
+    "loo": "(LOO)",
+    "se": "SE",
+    "delta": "Δ",
+    "df": "Degrees of freedom",
+    "loglik": "Log-likelihood",
+    "p_value": "p-value",
+    "p_dic": "Parameters (DIC)",
+    "p_loo": "Parameters (LOO)",
+    "R_star": "R*",
+    "sha256": "SHA-256",
+    "ratio_error": "Monte Carlo error",
+    "by": "Characteristic",
+}
+
+
+class _Column(NamedTuple):
+    header: str
+    cells: list[Cell]
+    numeric: bool
+
+
+def answer_table(answer: Answer, name: str, table: Table | None = None) -> Tabular:
+    """`table` is to stand in for the answer's own."""
+    table = table or answer.tables[name]
+    frame = table.frame.head(MOST_ROWS)
+    shares = set(_SHARES)
+    if answer.topic in ("rates_by_size", "offspring") or (answer.topic, name) == ("check", "risk"):
+        shares |= {"observed", "expected", "fitted", "estimate", "probability", "poisson"}
+    if name == "side_by_side":
+        return Tabular(table.caption, _cut(_side_by_side(frame), 1 + _MOST_VARIANTS_ACROSS), _rest(table.frame))
+    folded = table.detail or len(frame) > _MOST_ROWS_UNFOLDED
+    return Tabular(table.caption, _cut(_columns(frame, shares), _MOST_COLUMNS), _rest(table.frame), folded)
+
+
+def text_table(caption: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Tabular:
+    return Tabular(caption, [Grid(headers, rows, [False] * len(headers))])
+
+
+def estimates_table(caption: str, rows: Sequence[Estimate], folded: bool = False) -> Tabular:
+    def cells(row: Estimate) -> list[Cell]:
+        estimate, lower, upper = (value_text(row.name, value) for value in row[1:4])
+        limits = {"fixed": "fixed", "none": "–"}.get(row.interval, _span(lower, upper) or "–")
+        return [Cell(typeset(row.label), row.name), Cell(estimate), Cell(limits, row.note)]
+
+    grid = Grid(["Quantity", "Estimate", "95% interval"], [cells(row) for row in rows[-MOST_ROWS:]], [False, True, True])
+    note = f"These are the last {MOST_ROWS} of {len(rows):,} rows; `estimates.csv` or `fit.estimates` has them all."
+    has_shares = any(kind_of(row.name).scale == "percent" for row in rows)
+    usual = "Chances are shown as percentages here, and as proportions in the files." * has_shares
+    return Tabular(caption, [grid], note if len(rows) > MOST_ROWS else usual, folded)
+
+
+def _rest(frame: pd.DataFrame) -> str:
+    text = f"These are the first {MOST_ROWS} of {len(frame):,} rows; the answer in Python has them all."
+    return text * (len(frame) > MOST_ROWS)
+
+
+def _span(lower: str, upper: str) -> str:
+    return "" if lower == upper == "–" else f"{lower.replace('%', '')} to {upper}"
+
+
+def _header(name: str) -> str:
+    words = _HEADERS.get(name) or " ".join(_HEADERS.get(word, word) if word != "by" else word for word in name.split("_"))
+    return words if name == "p_value" else words[:1].upper() + words[1:]
+
+
+def _texts(column: pd.Series, name: str, shares: set[str]) -> list[str]:
+    if pd.api.types.is_bool_dtype(column):
+        return ["yes" if value else "no" for value in column]
+    if pd.api.types.is_numeric_dtype(column) and name in shares:
+        return [f"{100 * value:g}%" if name == "efficacy" else percent(value) for value in column.astype(float)]
+    if pd.api.types.is_numeric_dtype(column) and name in _COUNTS and not (column.dropna() % 1).any():
+        return [f"{value:,.0f}" if math.isfinite(value) else "–" for value in column.astype(float)]
+    return [typeset(text) for text in column_text(column)]
+
+
+def _columns(frame: pd.DataFrame, shares: set[str]) -> list[_Column]:
+    frame = frame.rename(columns=str)
+    names, columns, used = list(frame.columns), [], set()
+    for position, name in enumerate(names):
+        if name in used or (name == "note" and not frame[name].astype(bool).any()):
+            continue
+        following = names[position + 1 : position + 3]
+        limits = following if following == ["lower", "upper"] else [f"{name}_lower", f"{name}_upper"]
+        texts, header = _texts(frame[name], name, shares), _header(name)
+        cells = [Cell(text) for text in texts]
+        if set(limits) <= set(names):
+            spans = map(_span, *(_texts(frame[limit], name, shares) for limit in limits))
+            cells = [Cell(text, span and f"({span})") for text, span in zip(texts, spans, strict=True)]
+            header += " (95% range)" if name == "expected" else " (95% interval)"
+            used |= set(limits)
+        elif following[:1] == ["up_to"]:
+            ends = column_text(frame["up_to"])
+            cells = [Cell(text if text == end else f"{text}–{end}") for text, end in zip(texts, ends, strict=True)]
+            used.add("up_to")
+        elif position == 0 and name in _GROUPING and len(names) <= _MOST_COLUMNS + 2:
+            cells = [Cell("" if i and text == texts[i - 1] else text) for i, text in enumerate(texts)]
+        numeric = pd.api.types.is_numeric_dtype(frame[name]) and not pd.api.types.is_bool_dtype(frame[name])
+        columns.append(_Column(header, cells, numeric))
+    return columns
+
+
+def _side_by_side(frame: pd.DataFrame) -> list[_Column]:
+    """Its headers are the user's names, and its cells are text already."""
+
+    def cell(text: str) -> Cell:
+        estimate, bracket, limits = text.partition(" (")
+        return Cell(estimate, bracket.strip() + limits)
+
+    first = _Column("Quantity", [Cell(name) for name in frame.iloc[:, 0]], False)
+    return [first, *(_Column(str(name), list(map(cell, frame[name])), True) for name in frame.columns[1:])]
+
+
+def _cut(columns: list[_Column], most: int) -> list[Grid]:
+    """Each part repeats the leading columns of words, which say what a row is."""
+    leading = next((i for i, column in enumerate(columns) if column.numeric), len(columns))
+    keys, rest = columns[: min(max(leading, 1), most - 2, 4)], columns[min(max(leading, 1), most - 2, 4) :]
+    count = max(-(-len(rest) // (most - len(keys))), 1)
+    each = max(-(-len(rest) // count), 1)
+    parts = [[*keys, *rest[start : start + each]] for start in range(0, max(len(rest), 1), each)]
+    return [
+        Grid([c.header for c in part], list(zip(*(c.cells for c in part), strict=True)), [c.numeric for c in part])
+        for part in parts
+    ]
