@@ -21,7 +21,9 @@ def definitions(study: Any) -> list[tuple[str, str]]:
     if options.keep:
         pairs.append(("Inclusion", f"Only rows with `{options.keep}` were kept."))
     if options.derive:
-        pairs.append(("Derived columns", "; ".join(f"`{name} = {rule}`" for name, rule in options.derive.items()) + "."))
+        pairs.append(
+            ("Derived columns", "; ".join(f"`{name} = {rule}`" for name, rule in options.derive.items()) + ".")
+        )
     return pairs
 
 
@@ -48,7 +50,10 @@ def _people(study: Any) -> Iterator[tuple[str, str]]:
         case = f"Someone with a yes in the column `{infected}`. A blank there is an unknown status."
     else:
         case = "Someone with an onset."
-    yield "Case", case + " An onset after the end of follow-up does not count." * (study.has_dates and study.has_follow_up)
+    yield (
+        "Case",
+        case + " An onset after the end of follow-up does not count." * (study.has_dates and study.has_follow_up),
+    )
     if not cohort:
         yield "Index case", "As marked in the data." if study.index_marked else "The earliest case of each household."
     if study.primary.any():

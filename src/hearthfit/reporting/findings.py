@@ -139,7 +139,7 @@ def _ratios(rows: _Rows, model: Any) -> Iterator[str]:
             continue
         ratio = stated(row).removeprefix("is ").replace("taken as ", "an assumed ")
         unclear = row.interval != "fixed" and row.lower <= 1 <= row.upper
-        doubt = " The interval includes 1, so the data allow for no difference." * unclear
+        doubt = " The interval includes 1, so there may be no difference." * unclear
         yield f"{subject} multiplied by {ratio} for {whom}.{doubt}"
     if len(ratios) > _MOST_ALIKE:
         yield f"The table of estimates has {counted(len(ratios) - _MOST_ALIKE, 'more ratio')}."
@@ -181,6 +181,4 @@ def _reproduction(windows: Sequence[Estimate]) -> Iterator[str]:
     if len(firm) > 1:
         among = "Of the windows with enough cases and earlier days, the" if len(firm) < len(windows) else "The"
         high, low = max(firm, key=lambda row: row.estimate), min(firm, key=lambda row: row.estimate)
-        yield (
-            f"{among} highest R {stated(high, show)}, {span(high)}. The lowest {stated(low, show)}, {span(low)}."
-        )
+        yield (f"{among} highest R {stated(high, show)}, {span(high)}. The lowest {stated(low, show)}, {span(low)}.")

@@ -151,12 +151,12 @@ def _renewal(fit: Fit, model: Any) -> Iterator[str]:
     given = model.generation_time
     if isinstance(given, Mapping) and "mean" in given:
         yield (
-            f"The generation time was taken as known: a gamma distribution in whole days, with a mean of "
+            f"The generation time was given: a gamma distribution in whole days, with a mean of "
             f"{given['mean']:g} days and a standard deviation of {given['sd']:g}."
         )
     else:
         likelihood: Any = fit._likelihood
-        yield f"The generation time was taken as known, with chances of {_numbers(likelihood.chances)} for 1, 2, … days."
+        yield f"The generation time was given, with chances of {_numbers(likelihood.chances)} for 1, 2, … days."
     windows = f"{'sliding' if model.sliding else 'consecutive'} windows of {counted(model.window, 'day')}"
     if model.window_ends is not None:
         windows = f"windows that ended on {listing([row.name[2:-1] for row in fit._result.rows], _MOST_NUMBERS)}"
@@ -202,5 +202,7 @@ def _priors(priors: Mapping[str, str]) -> str:
     parts = []
     for stem, group in groups.items():
         alike = len(group) > 1 and len(set(group.values())) == 1
-        parts += [f"each `{stem}`, {next(iter(group.values()))}"] if alike else [f"`{n}`, {p}" for n, p in group.items()]
+        parts += (
+            [f"each `{stem}`, {next(iter(group.values()))}"] if alike else [f"`{n}`, {p}" for n, p in group.items()]
+        )
     return "; ".join(parts)

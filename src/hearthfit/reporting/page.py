@@ -119,7 +119,9 @@ def _page(contents: Contents) -> str:
     def prose(text: str) -> Markup:
         """Messages put the names of options between backticks."""
         parts = re.split(r"`([^`]+)`", plain(text))
-        return Markup("").join(Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts))
+        return Markup("").join(
+            Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts)
+        )
 
     templates = Environment(
         loader=PackageLoader("hearthfit.reporting"),

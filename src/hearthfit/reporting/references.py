@@ -13,9 +13,15 @@ _WORKS = {
     "Monte Carlo. J Mach Learn Res 2014;15:1593–623.",
     ("Spiegelhalter", 2002): "Spiegelhalter DJ, Best NG, Carlin BP, van der Linde A. Bayesian measures of model "
     "complexity and fit. J R Stat Soc B 2002;64:583–639.",
-    ("Sugimoto", 2011): "Sugimoto et al. The effect of age on transmission of clinical 2009 pandemic influenza A (H1N1) "
+    (
+        "Sugimoto",
+        2011,
+    ): "Sugimoto et al. The effect of age on transmission of clinical 2009 pandemic influenza A (H1N1) "
     "during an outbreak in a camp and associated households in Washington State, United States. 2011.",
-    ("Tsang", 2019): "Tsang TK, Fang VJ, Ip DKM, et al. Indirect protection from vaccinating children against influenza "
+    (
+        "Tsang",
+        2019,
+    ): "Tsang TK, Fang VJ, Ip DKM, et al. Indirect protection from vaccinating children against influenza "
     "in households. Nat Commun 2019;10:106.",
     ("Vehtari", 2021): "Vehtari A, Gelman A, Simpson D, Carpenter B, Bürkner P-C. Rank-normalization, folding, and "
     "localization: an improved R-hat for assessing convergence of MCMC. Bayesian Anal 2021;16:667–718.",

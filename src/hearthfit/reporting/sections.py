@@ -37,7 +37,10 @@ _FIGURES: dict[str, tuple[Callable[..., Any], str]] = {
     "rates_by_size": (figures.rates_by_size, "Rates by household size. The band is of the fitted rate."),
     "offspring": (figures.offspring, "How many people one case infects."),
     "household_reproduction": (figures.reproduction, "Cases, R and R* over time, with 95% intervals."),
-    "sensitivity": (figures.sensitivity, "Estimates and 95% intervals by variant. The band is the baseline's interval."),
+    "sensitivity": (
+        figures.sensitivity,
+        "Estimates and 95% intervals by variant. The band is the baseline's interval.",
+    ),
     "interventions": (figures.interventions, "The risk of infection from all sources, with 95% intervals."),
     "power": (figures.power, "What a study of each size would achieve, with 95% Monte Carlo intervals."),
 }
@@ -150,12 +153,16 @@ class Writer:
         sliding = " Each window is drawn at its last day." * getattr(fit.model, "sliding", False)
         yield picture(caption + sliding, figures.reproduction, fit)
         if len(rows) > 2 * _LATEST_WINDOWS:
-            yield estimates_table(_caption(f"The latest {_LATEST_WINDOWS} windows of", name, fit), rows[-_LATEST_WINDOWS:])
+            yield estimates_table(
+                _caption(f"The latest {_LATEST_WINDOWS} windows of", name, fit), rows[-_LATEST_WINDOWS:]
+            )
         yield estimates_table(_caption("Estimates of", name, fit), rows, folded=len(rows) > 2 * _LATEST_WINDOWS)
 
     def _parameters(self, name: str, fit: Fit) -> Iterator[Block]:
         rows = {row.name: row for row in fit._result.rows}
-        yield estimates_table(_caption("Estimates of", name, fit), [rows[n] for n in dict.fromkeys([*headlines(rows), *rows])])
+        yield estimates_table(
+            _caption("Estimates of", name, fit), [rows[n] for n in dict.fromkeys([*headlines(rows), *rows])]
+        )
         # Chances by size have a figure of their own.
         by_size = max(map(len, sized_transmission(fit).values()), default=0) > 1
         estimated = headlines(n for n, row in rows.items() if row.interval != "fixed")
@@ -183,7 +190,9 @@ class Writer:
                 what = "generation time" if fit.model.type == "renewal" else "incubation period and infectiousness"
                 yield picture(f"The {what} assumed by {named}, and not estimated.", figures.assumed_delays, fit)
                 continue
-            rows = [row for row in fit._result.rows if split(row.name)[0] in ("serial_interval_mean", "serial_interval_sd")]
+            rows = [
+                row for row in fit._result.rows if split(row.name)[0] in ("serial_interval_mean", "serial_interval_sd")
+            ]
             whose = ", for a source in the reference group" * (len(rows) > 2)
             yield picture(f"The serial interval of {named}{whose}.", figures.serial_interval, fit)
             yield estimates_table(_caption("The serial interval of", "', '".join(names), fit), rows)
@@ -201,7 +210,9 @@ class Writer:
                 yield picture(f"The posterior of {of}.", figures.posteriors, fit)
                 yield picture(f"The draws of {of}. Chains that agree form one even band.", figures.traces, fit)
             elif len(fit.study) > LARGE:
-                yield Paragraph("Profiles take long in so large a study. `hearthfit.figures.profiles` draws them.", True)
+                yield Paragraph(
+                    "Profiles take long in so large a study. `hearthfit.figures.profiles` draws them.", True
+                )
             else:
                 caption = f"The profile likelihood of {of}. Values above the dashed line form its 95% profile interval."
                 yield picture(caption, figures.profiles, fit)
@@ -268,7 +279,9 @@ class Writer:
             yield Terms([(source.name, source.sha256) for source in contents.inputs], verbatim=True)
         chosen = [(name, _options(study.options)) for name, study in contents.studies.items()]
         for name, fit in contents.fits.items():
-            chosen.append((name, "\n".join(filter(None, [f'type = "{fit.model.type}"', _options(fit.model, fit.options)]))))
+            chosen.append(
+                (name, "\n".join(filter(None, [f'type = "{fit.model.type}"', _options(fit.model, fit.options)])))
+            )
         if chosen:
             yield Heading("Options that differ from the defaults")
             yield Terms([(name, text or "none") for name, text in chosen], verbatim=True)
@@ -287,7 +300,9 @@ def _measures(fit: Fit) -> str:
             f"The largest R-hat is {found['max_rhat']:.3f}, the fewest effective draws {found['min_ess']:,.0f}, and "
             f"{found['divergences'] or 'none'} of the draws diverged."
         )
-    measures = {"Log-likelihood": fit.loglik} | {words: fit.statistics.get(key, math.nan) for key, words in _STATISTICS.items()}
+    measures = {"Log-likelihood": fit.loglik} | {
+        words: fit.statistics.get(key, math.nan) for key, words in _STATISTICS.items()
+    }
     text = ", ".join(f"{words} {value:,.2f}" for words, value in measures.items() if math.isfinite(value))
     return text and f"{text}."
 

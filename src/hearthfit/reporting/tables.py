@@ -67,7 +67,9 @@ def estimates_table(caption: str, rows: Sequence[Estimate], folded: bool = False
         limits = {"fixed": "fixed", "none": "–"}.get(row.interval, _span(lower, upper) or "–")
         return [Cell(typeset(row.label), row.name), Cell(estimate), Cell(limits, row.note)]
 
-    grid = Grid(["Quantity", "Estimate", "95% interval"], [cells(row) for row in rows[-MOST_ROWS:]], [False, True, True])
+    grid = Grid(
+        ["Quantity", "Estimate", "95% interval"], [cells(row) for row in rows[-MOST_ROWS:]], [False, True, True]
+    )
     note = f"These are the last {MOST_ROWS} of {len(rows):,} rows; `estimates.csv` or `fit.estimates` has them all."
     has_shares = any(kind_of(row.name).scale == "percent" for row in rows)
     usual = "Chances are shown as percentages here, and as proportions in the files." * has_shares
@@ -84,7 +86,9 @@ def _span(lower: str, upper: str) -> str:
 
 
 def _header(name: str) -> str:
-    words = _HEADERS.get(name) or " ".join(_HEADERS.get(word, word) if word != "by" else word for word in name.split("_"))
+    words = _HEADERS.get(name) or " ".join(
+        _HEADERS.get(word, word) if word != "by" else word for word in name.split("_")
+    )
     return words if name == "p_value" else words[:1].upper() + words[1:]
 
 
