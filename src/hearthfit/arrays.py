@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 # NumPy's stubs misjudge the type of many results (a weighted bincount, say), so these only tell the reader.
@@ -32,14 +33,21 @@ def classes(*columns: NDArray) -> tuple[Integers, Integers]:
     count = 1
     for block in columns:
         for column in block.T if block.ndim == 2 else [block]:
-            distinct, codes = np.unique(column, return_inverse=True)
-            if count * len(distinct) >= 2**62:
-                kept, key = np.unique(key, return_inverse=True)
-                count = len(kept)
-            key = key * len(distinct) + codes
-            count *= len(distinct)
-    _, example, member_of = np.unique(key, return_index=True, return_inverse=True)
+            codes, distinct = _ranks(column)
+            if count * distinct >= 2**62:
+                key, count = _ranks(key)
+            key = key * distinct + codes
+            count *= distinct
+    member_of, count = _ranks(key)
+    example = np.full(count, len(key))
+    np.minimum.at(example, member_of, np.arange(len(key)))
     return example, member_of
+
+
+def _ranks(values: NDArray) -> tuple[Integers, int]:
+    """Each value's place among the distinct ones, and their number. Hashing first spares a sort of every row."""
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return np.argsort(np.argsort(distinct))[codes], len(distinct)
 
 
 def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:

@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize
 
 import hearthfit as hf
+from benchmarks.designs import DESIGNS
 from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.profile import DROP
 from tests.oracles.onset_hazard import line_list
@@ -15,10 +16,21 @@ def washington():
     return hf.datasets.load("washington_households")
 
 
-def test_the_likelihood_has_fallen_by_the_right_amount_at_each_limit():
-    study = hf.read_people(line_list(2, 60))
-    model = hf.OnsetHazard(susceptibility="~ child + titre", size="power")
+def noise():
+    return hf.OnsetHazard(susceptibility="~ child + titre", size="power"), hf.read_people(line_list(2, 60))
+
+
+def two_branches():
+    """Below the estimate of its scale, this study's profile jumps between a steep and a broad serial interval."""
+    design = DESIGNS["onset-hazard"]
+    return design.model, design.simulate(20, seed=49, values=design.truth | {"household_rate": 0.08})
+
+
+@pytest.mark.parametrize("case", [noise, two_branches])
+def test_the_likelihood_has_fallen_by_the_right_amount_at_each_limit(case):
+    model, study = case()
     fit = model.fit(study)
+    assert fit.estimates[["lower", "upper"]].head(len(fit._likelihood.parameters)).notna().all(axis=None)
     for parameter in fit._likelihood.parameters:
         for limit in fit.estimates.loc[parameter.name, ["lower", "upper"]]:
             if parameter.lower < limit < parameter.upper:
@@ -64,8 +76,8 @@ def test_a_derived_limit_is_the_profile_limit_of_the_same_model_written_another_
 
 
 def test_delta_limits_approach_the_profile_limits_in_a_large_study():
-    frame = line_list(2, 60)
-    study, model = hf.read_people(frame.assign(weight=1000)), hf.OnsetHazard(susceptibility="~ child")
+    design = DESIGNS["onset-hazard"]
+    study, model = hf.read_people(design.simulate(200, seed=1).to_frame().assign(weight=1000)), design.model
     profile, delta = (model.fit(study, intervals=kind).estimates for kind in ("profile", "delta"))
     assert set(delta["interval"]) == {"delta"}
     width = profile["upper"] - profile["lower"]

@@ -137,7 +137,7 @@ class _Maximum:
             ),
             *named(
                 [row for row in estimated if row.estimate in ranges[row.name]],
-                "The estimate of {} is at the end of its range. Quote the interval with it.",
+                "For {}, the best value is at the end of the range. Quote the interval with it.",
             ),
             *named(endless, "The data leave the interval of {} without a limit on one side."),
             *named(

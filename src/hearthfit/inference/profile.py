@@ -16,6 +16,8 @@ _TOLERANCE = 1e-3
 _MOST_RIVALS = 4
 # Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
 _LEVEL = 0.1
+# With every standard error below this many steps, the region is too small to hold a second branch.
+_SHARP = 0.05
 
 
 class Limit(NamedTuple):
@@ -39,6 +41,8 @@ class Profiler:
         self.top = top
         self.information = surface.information(top.point)
         self._rivals = [peak for peak in surface.peaks if 0.01 < top.loglik - peak.loglik < DROP][:_MOST_RIVALS]
+        errors = np.linalg.norm(surface.basis(self.information), axis=1)
+        self._sharp = not self._rivals and bool((errors < _SHARP * surface.space.step).all())
 
     def end(self, j: int, side: int) -> float:
         """Where the search for a limit below (side −1) or above (+1) stops."""
@@ -57,6 +61,8 @@ class Profiler:
 
     def _afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
+        if self._sharp:
+            return peak
         basis = self.surface.basis(self.information, j)
         for origin in (self.surface.space.start, self.top.point, *(rival.point for rival in self._rivals)):
             start = origin.copy()
@@ -94,6 +100,7 @@ class Profiler:
         outer: Peak | None = None
         stride = min(Z_95 * float(np.linalg.norm(self.surface.basis(self.information)[j])), 2 * step)
         position = inner.point[j] + side * stride * (inside is None)
+        widths: list[float] = []
         for _ in range(80):
             position = side * min(side * position, side * end)
             here = self.held_at(j, position, inner)
@@ -122,6 +129,9 @@ class Profiler:
                 position += side * min(newton, stride)
             else:
                 position += side * newton
-                if not side * inner.point[j] < side * position < side * outer.point[j]:
+                # Newton's steps can hop between two branches for ever, so the bracket must keep shrinking.
+                widths.append(abs(outer.point[j] - inner.point[j]))
+                stuck = len(widths) > 3 and widths[-1] > widths[-4] / 2
+                if stuck or not side * inner.point[j] < side * position < side * outer.point[j]:
                     position = (inner.point[j] + outer.point[j]) / 2
         return Limit(inner, found=False)

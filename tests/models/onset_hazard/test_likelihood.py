@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import hearthfit as hf
+from benchmarks.designs import DESIGNS
 from tests.oracles.gradients import assert_gradient_matches, scattered_values
 from tests.oracles.onset_hazard import household_logliks, line_list
 
@@ -90,9 +91,8 @@ def test_a_weekly_series_holds_until_the_next_week():
 
 
 def test_the_tail_limit_holds_for_every_kind_of_source():
-    fit = hf.OnsetHazard(serial_interval_by="~ child", serial_interval_tail={"day": 2, "share": 0.2}).fit(
-        hf.read_people(line_list(3, 40))
-    )
+    model = hf.OnsetHazard(serial_interval_by="~ child", serial_interval_tail={"day": 2, "share": 0.2})
+    fit = model.fit(DESIGNS["onset-hazard"].simulate(200, seed=1))
     estimate = fit.estimates["estimate"]
     longest = estimate["serial_interval_scale"] * max(1, estimate["serial_interval_by[child]"])
     assert stats.weibull_min.sf(2, estimate["serial_interval_shape"], scale=longest) == pytest.approx(0.2, abs=1e-4)

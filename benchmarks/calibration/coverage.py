@@ -1,0 +1,41 @@
+"""How often the 95% maximum-likelihood intervals hold the true values."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.designs import DESIGNS
+from hearthfit.analysis.parallel import parallel_map
+from hearthfit.errors import InputError
+from hearthfit.inference.fit import FitOptions
+
+
+class Coverage(NamedTuple):
+    covered: pd.DataFrame
+    """Studies by estimates: 1 or 0, and NaN where the data say nothing and no interval is given."""
+    failed: np.ndarray
+    """No fit, or one that says that it cannot be trusted."""
+    warned: np.ndarray
+    """The fit says that its study is too small for the intervals to be exact."""
+
+
+def _trial(name, size, seed):
+    design = DESIGNS[name]
+    try:
+        fit = design.model._fit(design.simulate(size, seed), FitOptions())
+    except InputError:
+        return {}, True, False
+    values = np.array([[design.truth[parameter.name] for parameter in fit._likelihood.parameters]])
+    truth = design.truth | {derived.name: derived.compute(values)[0] for derived in fit._likelihood.derived}
+    rows = fit.estimates.query("interval != 'fixed' and not (note == 'not identified' and lower != lower)")
+    covered = {row.Index: float(row.lower <= truth[row.Index] <= row.upper) for row in rows.itertuples()}
+    return covered, not fit.trusted, any("Few cases" in text or "Fewer than" in text for text in fit.warnings)
+
+
+def coverage(name, size, studies, **parallel):
+    seeds = [size * 1_000_000 + study for study in range(studies)]
+    trials = parallel_map(partial(_trial, name, size), seeds, label=f"{name}, coverage at {size}", **parallel)
+    covered, failed, warned = zip(*trials, strict=True)
+    return Coverage(pd.DataFrame(covered), np.array(failed), np.array(warned))

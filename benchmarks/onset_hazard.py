@@ -1,0 +1,35 @@
+"""The onset-hazard model on real data, and the command's start-up."""
+
+import tempfile
+
+from benchmarks.measure import SHARED, Figure, usage
+from benchmarks.peers import hhdynamics_draws_per_second
+from hearthfit.cli.analysis_file import read_analysis
+
+_CASES = SHARED / "acceptance"
+
+
+def _fits(case, name, seeds):
+    analysis = read_analysis(_CASES / f"{case}.toml")
+    study, (model, options) = analysis.read_study(), analysis.models[name]
+    return [model._fit(study, options.replace(seed=seed)) for seed in seeds]
+
+
+def figures():
+    start = min(usage("-m", "hearthfit", "--help").wall_seconds for _ in range(3))
+    yield Figure("`hearthfit --help`", start, "s", at_most=0.5)
+    if not _CASES.is_dir():
+        yield Figure("Real onset data: left out, as ../shared is absent", float("nan"), "")
+        return
+    seconds = min(fit.seconds for fit in _fits("hong-kong", "by_age", range(3)))
+    yield Figure("Hong Kong, nine parameters, with every profile interval", seconds, "CPU s", at_most=1)
+    with tempfile.TemporaryDirectory() as folder:
+        run = ("-m", "hearthfit", "run", _CASES / "hong-kong.toml", "--no-report", "--out", folder)
+        warm = min(usage(*run).wall_seconds for _ in range(3))
+    yield Figure("Hong Kong, three models, from the command's start to its exit", warm, "s", at_most=2.5)
+    fits = _fits("hhdynamics", "posterior", range(1, 6))
+    ours = sum(fit.diagnostics["min_ess"] for fit in fits) / sum(fit.seconds for fit in fits)
+    yield Figure("hhdynamics' example: effective draws of the worst parameter", ours, "per CPU s", at_least=1100)
+    theirs, origin = hhdynamics_draws_per_second()
+    yield Figure(f"The same by hhdynamics ({origin})", theirs, "per CPU s")
+    yield Figure("Ratio of the two", ours / theirs, "", at_least=300)

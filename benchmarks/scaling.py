@@ -1,0 +1,72 @@
+"""A national register, and how each model's cost grows with its data."""
+
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+import hearthfit as hf
+from benchmarks.designs import DESIGNS, SIZES
+from benchmarks.measure import Figure, cpu_seconds, usage
+from hearthfit.inference.fit import FitOptions
+
+_REGISTER = """
+[data]
+file = "register.csv"
+derive = { child = "age < 18", older = "age > 50" }
+
+[models.register]
+type = "onset-hazard"
+susceptibility = "~ child + older + vaccinated"
+infectivity = "~ child"
+size = "power"
+"""
+
+
+def write_register(folder, people=1_000_000):
+    """With calendar dates over a year, late enrolment, and gaps in 1% of the onsets and of the statuses."""
+    design, rng = DESIGNS["onset-hazard"], np.random.default_rng(1)
+    households = design.households(round(people / np.average(list(SIZES), weights=list(SIZES.values()))) + 1)
+    gaps = dict.fromkeys(design.gaps, 0.01)
+    frame = hf.simulate(design.model, households, values=design.truth, seed=1, **gaps).to_frame()
+    household = frame["household"].astype(int).to_numpy()
+    origin = np.datetime64("2024-01-01") + rng.integers(365, size=household.max() + 1)[household]
+    for column in ("onset", "start", "end"):
+        frame[column] = origin + frame[column].astype(float).to_numpy().astype("timedelta64[D]")
+    frame["age"] = np.where(frame["child"] == 1, rng.integers(18, size=len(frame)), rng.integers(18, 90, len(frame)))
+    frame["vaccinated"] = rng.choice(["yes", "no"], len(frame))
+    columns = ["household", "index", "infected", "onset", "start", "end", "age", "vaccinated"]
+    frame[columns].to_csv(folder / "register.csv", index=False)
+    (folder / "register.toml").write_text(_REGISTER)
+    return folder / "register.toml"
+
+
+def _cost(design, size):
+    """CPU seconds and peak bytes, from a data frame to profile intervals."""
+    study = design.simulate(size, seed=1)
+    frame = study.to_frame()
+    read = getattr(hf, f"read_{study.kind}")
+    options = {} if study.kind == "incidence" else {"design": study.options.design}
+
+    def work():
+        design.model._fit(read(frame, **options), FitOptions())
+
+    seconds = cpu_seconds(work, 2)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def figures():
+    with tempfile.TemporaryDirectory() as name:
+        used = usage("-m", "hearthfit", "run", write_register(Path(name)), "--no-report", "--out", name)
+    yield Figure("A million people, from CSV to results.json with profile intervals", used.wall_seconds, "s", 30)
+    yield Figure("Its peak memory", used.megabytes, "MB", 2000)
+    for name, design in DESIGNS.items():
+        time, memory = _cost(design, 40_000) / _cost(design, 4_000)
+        unit = "cases" if name == "renewal" else "households"
+        yield Figure(f"{name}: time for 40,000 {unit} over that for 4,000", time, "", 11)
+        yield Figure(f"{name}: memory, likewise", memory, "", 11)
