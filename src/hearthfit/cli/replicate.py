@@ -44,8 +44,7 @@ def replicate(papers: Mapping[str, Paper]) -> int:
         say(f"{heading}\n{rule}\n{paragraph(paper.data)}\n\n{as_text(comparisons)}\n")
         count = tally(comparisons)
         summaries.append(
-            f"{name}: {count['agrees']} agree, {count['known']} differ for a known reason, "
-            f"{count['differs']} unexplained{fault}"
+            f"{name}: {count['agrees']} agree, {count['known']} differ as noted, {count['differs']} unexplained{fault}"
         )
         if fault or count["differs"]:
             status = UNTRUSTED

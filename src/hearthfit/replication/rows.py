@@ -48,6 +48,14 @@ def between(name: str, published: str, ours: float, low: float, high: float) -> 
     return Row(name, published, show(ours), "agrees" if low <= ours <= high else "differs")
 
 
+def inside(name: str, published: str, ours: float, known: Known | None = None, error: float = 0.0) -> Row:
+    """Ours must lie in the interval of a figure such as "0.25 (0.1, 0.48)". `error` is a margin for `known`."""
+    _, low, high = map(float, _NUMBER.findall(published))
+    row = between(name, published, ours, low, high)._replace(known=known)
+    explained = row.verdict == "differs" and known and _matches(known.expected, [ours], 1.0, error)
+    return row._replace(verdict="known") if explained else row
+
+
 def _decimals(number: str) -> int:
     return len(number.partition(".")[2])
 
