@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import limits_method, percent, reed_frost_likelihood, with_limits
+from hearthfit.analysis.reed_frost_fits import percent, reed_frost_likelihood, shares_with_limits
 from hearthfit.arrays import Floats
 from hearthfit.inference.fit import Fit
 
@@ -33,7 +33,7 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
     def ratios(households: Floats) -> Floats:
         return above @ households / np.where(below @ households > 0, below @ households, np.nan)
 
-    limits, warnings = with_limits(fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), seed)
+    limits, warnings, how = shares_with_limits(fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), seed)
     columns = np.vstack([ratios(study.households), limits]).reshape(4, len(rates), -1)
     transmission, overall = _transmission(fit, sizes[sizes > 1])
     tables = {"transmission_probability": Table("Chance that a case infects a given housemate", transmission)}
@@ -53,7 +53,7 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
         numbers |= {f"{name}_observed": float(observed[-1]), f"{name}_fitted": float(fitted[-1])}
     method = (
         "Rates count reported cases. The secondary attack rate counts every case after a household's first, "
-        f"whatever its source. {limits_method(fit)} The transmission probability has the fit's own limits."
+        f"whatever its source. {how} The transmission probability has the fit's own limits."
     )
     return Answer("rates_by_size", "Rates by household size", tables, tuple(findings), numbers, warnings, method)
 

@@ -4,15 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, logit
 
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
 from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
+from hearthfit.inference.profile import Z_95
+from hearthfit.inference.space import Space
 from hearthfit.models.reed_frost.likelihood import ReedFrostLikelihood
 
 _DRAWS = 1_000
+_SHIFT = 1e-5
 UNTRUSTED = "The Reed-Frost fit cannot be trusted, and so neither can these numbers."
 
 
@@ -30,6 +34,28 @@ def with_limits(fit: Fit, compute: Callable[[Floats], Floats], seed: int | None)
     except InputError as error:
         return np.vstack([estimates, np.full((2, len(estimates)), np.nan)]), (*warnings, f"No limits. {error}")
     return np.vstack([estimates, np.quantile([compute(row) for row in draws], (0.025, 0.975), axis=0)]), warnings
+
+
+def shares_with_limits(
+    fit: Fit, compute: Callable[[Floats], Floats], seed: int | None
+) -> tuple[Floats, tuple[str, ...], str]:
+    """As `with_limits`, and how the limits were found, for proportions that depend on all the parameters.
+
+    The rate and its exponent lie along a narrow ridge. Approximate draws stray from it, which makes limits too wide.
+    """
+    covariance, values = fit._result.covariance, fit._result.values
+    if covariance is None or not covariance.size or np.isnan(covariance).any():
+        return *with_limits(fit, compute, seed), limits_method(fit)
+    space = Space(fit._likelihood, fit.model.fixed)
+    point, shares = space.point(values), compute(values)
+    shifts = np.diag(_SHIFT * space.step)
+    changes = np.array([compute(space.values(point + s)) - compute(space.values(point - s)) for s in shifts])
+    slopes = changes / (2 * _SHIFT * space.step[:, None])
+    errors = np.sqrt(np.abs((slopes * (covariance @ slopes)).sum(axis=0)))
+    margins = Z_95 * errors / np.where((shares > 0) & (shares < 1), shares * (1 - shares), np.inf)
+    limits = expit(logit(shares.clip(0, 1)) + np.outer([-1, 1], margins))
+    method = "Limits are by the delta method, on the logit scale."
+    return np.vstack([shares, limits]), () if fit.trusted else (UNTRUSTED,), method
 
 
 def limits_method(fit: Fit) -> str:
