@@ -33,7 +33,9 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
     def ratios(households: Floats) -> Floats:
         return above @ households / np.where(below @ households > 0, below @ households, np.nan)
 
-    limits, warnings, how = shares_with_limits(fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), seed)
+    limits, warnings, how = shares_with_limits(
+        fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), seed
+    )
     columns = np.vstack([ratios(study.households), limits]).reshape(4, len(rates), -1)
     transmission, overall = _transmission(fit, sizes[sizes > 1])
     tables = {"transmission_probability": Table("Chance that a case infects a given housemate", transmission)}

@@ -1,6 +1,7 @@
 """Counts of households by their size and their number of cases."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +13,9 @@ from pydantic import Field
 
 from hearthfit.arrays import Floats, Integers, ranks_within
 from hearthfit.data.audit import Audit, Log
+from hearthfit.data.columns import plain_name
 from hearthfit.data.counts_matrix import DASHES, is_matrix, unfold
+from hearthfit.data.counts_strata import refuse_total_strata
 from hearthfit.data.notebook import study_card
 from hearthfit.data.observations import Input, describe_totals
 from hearthfit.data.people_options import PeopleOptions, Role
@@ -23,6 +26,11 @@ from hearthfit.errors import InputError, counted
 from hearthfit.options import Named
 
 MAX_SIZE = 500
+_USUAL_NAMES = {
+    "size": "(household|hh|family)_?size",
+    "cases": "(n|no_of|number_of)_cases",
+    "households": "(n|no_of|number_of)_(households|families)|families|freq|frequency",
+}
 
 
 class CountsOptions(TableOptions):
@@ -127,6 +135,7 @@ def _build(table: Table, options: CountsOptions) -> Counts:
     sheet = Sheet(table, options)
     log = sheet.log
     log.add("note", f"{counted(len(sheet), 'row')} read")
+    _choose_columns(sheet)
     if is_matrix(sheet):
         unfold(sheet, table)
     sheet.derive(options.derive)
@@ -142,6 +151,7 @@ def _build(table: Table, options: CountsOptions) -> Counts:
     if options.design == "index-case":
         cure = "Count the index case in both size and cases, or use design = 'cohort'."
         sheet.reject("cases", there & (cases == 0), "leaves the household without its index case", cure)
+    refuse_total_strata(sheet, np.unique(size * (MAX_SIZE + 1) + cases, return_inverse=True)[1], households)
     log.checked()
     if not there.any():
         raise InputError(f"{table.name} counts no household.")
@@ -153,6 +163,16 @@ def _build(table: Table, options: CountsOptions) -> Counts:
         log.add("note", f"{counted(repeats, 'row')} with the size and cases of another", "Added up.")
     cells = _cells(size[there], cases[there], households[there], options.design)
     return Counts(*cells, options, tuple(sheet.inputs), log.checked(), partial(_build, table))
+
+
+def _choose_columns(sheet: Sheet) -> None:
+    """A role's column needs no naming if just one has a usual name for it."""
+    derived = getattr(sheet.options, "derive", {})
+    for role, usual in _USUAL_NAMES.items():
+        names = [name for name in sheet.columns if re.fullmatch(usual, plain_name(name))]
+        if len(names) == 1 and getattr(sheet.options, role) is None and not sheet.name(role) and role not in derived:
+            sheet.options = sheet.options.replace(**{role: names[0]})
+            sheet.log.add("note", f"taken as `{role}`", column=names[0])
 
 
 def _whole(sheet: Sheet, role: str) -> Floats:

@@ -1,12 +1,15 @@
 """From rows of counts or of onsets to a series without gaps."""
 
+import re
 from datetime import date
 from typing import Literal
 
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.data.columns import show_day
+from hearthfit.data.columns import plain_name, show_day
+from hearthfit.data.counts_strata import refuse_total_strata
+from hearthfit.data.dates import SERIAL_OF_1970
 from hearthfit.data.people_options import Role
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.tables import TableOptions
@@ -17,6 +20,13 @@ Day = int | date
 MAX_DAYS = 200_000
 # So many days without a case, at one end of a line list, look more like a mistyped year than a lull.
 _LONG_LULL = 180
+# As EpiEstim, EpiNow2 and incidence2 name their counts, among others.
+_COUNT_NAMES = ("i", "local", "confirm", "count", "counts", "incidence", "new_cases", "daily_cases", "n_cases")
+_ONSET = re.compile(r"(date_(of_)?)?(symptom_)?onset(_date|_day)?")
+_LONGER_STEP = re.compile(r"(?:epi|iso|mmwr|year)?_?(week|month)s?(?:_(?:no|num|number))?")
+_NEEDS_DAYS = "The renewal model needs daily counts: a total does not show on which days its cases fell."
+# A spreadsheet's numbers for the dates from 1982 to 2064.
+_SERIALS = (30_000, 60_000)
 
 
 class IncidenceOptions(TableOptions):
@@ -43,6 +53,9 @@ def daily_series(sheet: Sheet, options: IncidenceOptions) -> tuple[Floats, Float
     """The days, their local and imported cases, and whether the days are dates."""
     sheet.log.add("note", f"{counted(len(sheet), 'row')} read")
     sheet.derive(options.derive)
+    onsets = [name for name in sheet.columns if _ONSET.fullmatch(plain_name(name))]
+    if options.onset is None and options.day is None and not sheet.name("onset") and len(onsets) == 1:
+        sheet.options = sheet.options.replace(onset=onsets[0])
     line_list = not sheet.name("cases") and bool(sheet.name("onset"))
     if not line_list:
         _choose_columns(sheet, options)
@@ -66,30 +79,54 @@ def daily_series(sheet: Sheet, options: IncidenceOptions) -> tuple[Floats, Float
     first, last = _period(sheet, options, day, used, calendar, undated)
     _check_spacing(sheet, np.unique(day[used]), calendar, line_list, options.gaps == "zero")
     sheet.log.checked()
+    if not calendar and _SERIALS[0] < first < _SERIALS[1]:
+        looks = (
+            f"the days look like a spreadsheet's numbers for dates: {first} is {show_day(first - SERIAL_OF_1970, True)}"
+        )
+        sheet.log.add("warning", looks, "Read as day numbers. To see dates, format the column as dates.")
     position = (day[used] - first).astype(np.int64)
     local, brought = (np.bincount(position, each[used], last - first + 1) for each in (cases, imported))
+    cure = "If they are running totals, give each day's new cases."
     if len(local) >= 10 and (np.diff(local) >= 0).all() and local[-1] > local[0]:
-        sheet.log.add("warning", "the counts never fall", "If they are running totals, give each day's new cases.")
+        sheet.log.add("warning", "the counts never fall", cure)
+    elif plain_name(sheet.name("cases") or "").startswith("cum"):
+        sheet.log.add(
+            "warning", "the counts have a name like that of running totals", cure, column=sheet.require("cases")
+        )
     return np.arange(first, last + 1, dtype=float), local, brought, calendar
 
 
 def _choose_columns(sheet: Sheet, options: IncidenceOptions) -> None:
-    """A table with just one column of dates, or just one of anything else, needs no names."""
+    """A role's column needs no naming if it is the only one that could be meant."""
     dates = [name for name, column in sheet.columns.items() if column.kind == "date"]
     if not sheet.name("day") and options.day is not False:
-        if sheet.name("onset") or len(dates) == 1:
-            sheet.options = sheet.options.replace(day=sheet.name("onset") or dates[0])
-        elif len(sheet.columns) > 1:
-            sheet.require("day")
+        day = sheet.name("onset") or sheet.name("date") or (dates[0] if len(dates) == 1 else None)
+        if day:
+            sheet.options = sheet.options.replace(day=day)
+    _refuse_longer_steps(sheet, options, dates)
+    if not sheet.name("day") and options.day is not False and len(sheet.columns) > 1:
+        sheet.require("day")
     if not sheet.name("cases"):
-        if len(sheet.columns) > 1 or sheet.name("day"):
+        counts = [name for name in sheet.columns if plain_name(name) in _COUNT_NAMES]
+        if len(sheet.columns) == 1 and not sheet.name("day"):
+            counts = list(sheet.columns)
+        if len(counts) != 1 or options.cases is False:
             raise InputError(
                 f"{sheet.input.name} has no column 'cases'. Name the column of counts with `cases` or, if each row "
                 f"is one case, its column of days with `onset`. {suggestion('cases', sheet.columns)}"
             )
-        sheet.options = sheet.options.replace(cases=next(iter(sheet.columns)))
+        sheet.options = sheet.options.replace(cases=counts[0])
     roles = [f"{role} = '{sheet.name(role)}'" for role in ("day", "cases", "imported") if sheet.name(role)]
     sheet.log.add("note", f"columns used: {', '.join(roles)}")
+
+
+def _refuse_longer_steps(sheet: Sheet, options: IncidenceOptions, dates: list[str]) -> None:
+    """Weeks that are numbered 1, 2, 3 would pass for days. The spacing of dates is checked later."""
+    day = sheet.name("day")
+    for name in [day] if day else [] if options.day is False else sheet.columns:
+        step = _LONGER_STEP.fullmatch(plain_name(name))
+        if step and name not in dates:
+            raise InputError(f"{sheet.input.name}, column '{name}': the data are {step[1]}ly. {_NEEDS_DAYS}")
 
 
 def _counts(sheet: Sheet, options: IncidenceOptions, day: Floats) -> tuple[Floats, Floats]:
@@ -108,12 +145,14 @@ def _counts(sheet: Sheet, options: IncidenceOptions, day: Floats) -> tuple[Float
     if sheet.name("imported"):
         sheet.log.add("note", "a count of imported cases is blank", "Taken as 0.", rows=sheet.rows[np.isnan(imported)])
         could_be_part = (imported > 0).any() and not (imported > cases).any() and options.cases is None
+        could_be_part &= plain_name(sheet.require("cases")) != "local"
         sheet.log.add(
             "warning" if could_be_part else "note",
             f"the imported cases are taken to be on top of those in '{sheet.name('cases')}'",
             "If they are among them, `derive` the local cases and name those with `cases`.",
         )
     _, same, repeats = np.unique(day, return_inverse=True, return_counts=True)
+    refuse_total_strata(sheet, same, cases)
     # Strata give most days several rows. A few repeats are more likely a slip.
     sheet.log.add(
         "note" if (repeats > 1).mean() > 0.5 else "warning",
@@ -129,10 +168,12 @@ def _onsets(sheet: Sheet, options: IncidenceOptions, day: Floats) -> tuple[Float
     log.add("note", "read as a line list, with a case for each onset", column=sheet.require("onset"))
     numeric = [name for name, column in sheet.columns.items() if column.kind == "number"]
     numeric = [name for name in numeric if name not in map(sheet.name, ("onset", "infected", "imported"))]
-    if options.cases is None and numeric and len(np.unique(day[dated])) == len(day) > 3:
+    counts = [name for name in numeric if plain_name(name) in (*_COUNT_NAMES, "n", "freq")]
+    counts = [name for name in counts if (sheet.columns[name].values > 1).any()]
+    if options.cases is None and (counts or (numeric and len(np.unique(day[dated])) == len(day) > 3)):
         raise InputError(
-            f"{sheet.input.name} has one row for each day, so it may hold counts. Name their column with `cases` "
-            f"({listing(numeric)}), or set `cases` to false if each row is one case."
+            f"{sheet.input.name} may hold counts, or a row for each case. Name the column of counts with `cases` "
+            f"({listing(counts or numeric)}), or set `cases` to false if each row is one case."
         )
     status = sheet.flags("infected") if sheet.name("infected") else np.ones(len(sheet))
     for people, fault in (
@@ -175,7 +216,7 @@ def _check_spacing(sheet: Sheet, days: Floats, calendar: bool, line_list: bool, 
             "error",
             f"the days are whole {'weeks' if weekly else 'months'} apart, so the data are "
             f"{'weekly' if weekly else 'monthly'}",
-            "The renewal model needs daily counts: a total does not show on which days its cases fell.",
+            _NEEDS_DAYS,
         )
         return
 
