@@ -42,7 +42,7 @@ class Households(Options):
     households: int = Field(gt=0, description="It is the number of households.")
     sizes: Named[float] = Field(description="It says how common each size is, such as {2: 0.3, 3: 0.5, 4: 0.2}.")
     design: Literal["index-case", "cohort"] = "index-case"
-    follow_up: int | None = Field(None, gt=0, le=MAX_FOLLOW_UP)
+    follow_up: int | None = Field(default=None, gt=0, le=MAX_FOLLOW_UP)
     covariates: Frequencies = {}
     index_covariates: Frequencies = {}
     household_covariates: Frequencies = {}

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from hearthfit.analysis.households import Households
 from hearthfit.arrays import Floats
+from hearthfit.data.audit import FaultyData
 from hearthfit.data.columns import Column, find_name
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing
@@ -56,11 +57,14 @@ def simulate(model: Model | Fit, study: Any = None, /, **options: Any) -> Any:
         return Simulator(model, study, rng).study(chosen.values, rng, chosen)
     row = parameter_draws(model, 1, rng)[0] if chosen.uncertainty else model._result.values
     simulator = Simulator(model.model, model.study if study is None else study, rng)
-    fitted = {parameter.name: value for parameter, value in zip(model._likelihood.parameters, row, strict=True)}
-    if study is not None:
-        _require_same_references(model._likelihood, simulator.likelihood, chosen.values)
-    needed = {p.name: fitted[p.name] for p in simulator.likelihood.parameters if p.name in fitted}
-    return simulator.study(needed | chosen.values, rng, chosen)
+    return simulator.study(carried_values(model, row, simulator.likelihood, chosen.values), rng, chosen)
+
+
+def carried_values(fit: Fit, row: Floats, new: Likelihood, given: Mapping[str, float]) -> dict[str, float]:
+    """Those of a fit's values that the model needs in other households, with the given ones in their place."""
+    _require_same_references(fit._likelihood, new, given)
+    fitted = {parameter.name: value for parameter, value in zip(fit._likelihood.parameters, row, strict=True)}
+    return {p.name: fitted[p.name] for p in new.parameters if p.name in fitted} | dict(given)
 
 
 def _require_same_references(fitted: Likelihood, new: Likelihood, given: Mapping[str, float]) -> None:
@@ -84,6 +88,7 @@ class Simulator:
     def __init__(self, model: Any, study: Any, rng: np.random.Generator) -> None:
         if not isinstance(model, Model):
             raise InputError("Give a fit or a model to simulate from, such as OnsetHazard(), and then the households.")
+        undated = isinstance(study, Households) and study.follow_up is None
         if isinstance(study, Households) and model.data_kinds[0] != "incidence":
             study = study._people(rng) if model.data_kinds[0] == "people" else study._counts()
         if getattr(study, "kind", None) not in model.data_kinds:
@@ -91,7 +96,13 @@ class Simulator:
             made_up = "" if model.data_kinds[0] == "incidence" else ", or made-up Households"
             raise InputError(f"To simulate, the {model.type} model needs a study from {readers}{made_up}.")
         self._fixed = model.fixed
-        self.likelihood = model.likelihood(study.unweighted() if isinstance(study, Study) else study)
+        try:
+            self.likelihood = model.likelihood(study.unweighted() if isinstance(study, Study) else study)
+        except FaultyData:
+            # Made-up households can have no other fault in their data.
+            if undated:
+                raise InputError(f"The {model.type} model needs `follow_up`, the last day at risk.") from None
+            raise
 
     def row(self, values: Mapping[str, float]) -> Floats:
         """Named values, with the model's fixed ones, in the order of the parameters."""
@@ -105,16 +116,20 @@ class Simulator:
         return np.array([known[parameter.name] for parameter in parameters], dtype=float)
 
     def study(self, values: Mapping[str, float], rng: np.random.Generator, gaps: Gaps | None = None) -> Any:
-        study = self.likelihood.study
-        outcomes = self.likelihood.simulate(self.row(values)[None], rng)[0]
-        if gaps and (gaps.missing_onsets or gaps.unknown_statuses):
-            if not isinstance(study, Study):
-                raise InputError("missing_onsets and unknown_statuses need a model of people, not of counts or days.")
-            contact = ~study.with_outcomes(outcomes).primary
-            outcomes[contact & (outcomes < np.inf) & (rng.random(len(study)) < gaps.missing_onsets)] = -np.inf
-            outcomes[contact & (rng.random(len(study)) < gaps.unknown_statuses)] = np.nan
-        simulated = study.with_outcomes(outcomes)
-        return _without_observed_outcomes(simulated) if isinstance(simulated, Study) else simulated
+        return recorded(self.likelihood.study, self.likelihood.simulate(self.row(values)[None], rng)[0], rng, gaps)
+
+
+def recorded(study: Any, outcomes: Floats, rng: np.random.Generator, gaps: Gaps | None) -> Any:
+    """The study with these outcomes, less what it fails to record."""
+    if gaps and (gaps.missing_onsets or gaps.unknown_statuses):
+        if not isinstance(study, Study):
+            raise InputError("missing_onsets and unknown_statuses need a model of people, not of counts or days.")
+        # Who may have a gap must not depend on the outcome, so a new co-primary case may have one too.
+        contact = ~study.primary
+        outcomes[contact & (outcomes < np.inf) & (rng.random(len(study)) < gaps.missing_onsets)] = -np.inf
+        outcomes[contact & (rng.random(len(study)) < gaps.unknown_statuses)] = np.nan
+    simulated = study.with_outcomes(outcomes)
+    return _without_observed_outcomes(simulated) if isinstance(simulated, Study) else simulated
 
 
 def _without_observed_outcomes(study: Study) -> Study:

@@ -1,0 +1,89 @@
+import io
+import secrets
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hearthfit.cli import made_up
+from hearthfit.cli.commands.run import Scheduler, Workers
+from hearthfit.cli.flags import Out
+from hearthfit.cli.terminal import say, tell
+
+_AIM = "The aim"
+
+
+def power(
+    file: made_up.Earlier = None,
+    out: Out = Path("hearthfit-power"),
+    seed: made_up.Seed = None,
+    households: Annotated[str | None, made_up.flag("LIST", "The numbers to try, as in 100,200,400.", _AIM)] = None,
+    parameter: Annotated[
+        str | None, made_up.flag("NAME", "What the study is to estimate; by default the only ratio.", _AIM)
+    ] = None,
+    null: Annotated[float | None, made_up.flag("NUMBER", "The value to rule out; by default no effect.", _AIM)] = None,
+    wanted: Annotated[float | None, made_up.flag("SHARE", "The power wanted; 0.8 by default.", _AIM, "--power")] = None,
+    width: Annotated[float | None, made_up.flag("NUMBER", "The interval width wanted.", _AIM)] = None,
+    simulations: Annotated[int | None, made_up.flag("N", "Studies of each size; 1,000 by default.", _AIM)] = None,
+    model: made_up.ModelName = None,
+    kind: made_up.ModelType = None,
+    option: made_up.Settings = None,
+    value: made_up.Values = None,
+    sizes: made_up.Sizes = None,
+    design: made_up.Design = None,
+    follow_up: made_up.FollowUp = None,
+    covariate: made_up.Covariates = None,
+    index_covariate: made_up.IndexCovariates = None,
+    household_covariate: made_up.HouseholdCovariates = None,
+    enrolment_delay: made_up.EnrolmentDelay = None,
+    missing_onsets: made_up.MissingOnsets = None,
+    unknown_statuses: made_up.UnknownStatuses = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Give the power and interval width against the number of households, and the number needed.
+
+    The true values come from --value, or from an earlier fit or analysis file. That study's households are drawn
+    with replacement, unless --sizes makes some up. It writes power.csv, power.png and power.txt.
+    """
+    from hearthfit import figures
+    from hearthfit.analysis.power import PowerOptions
+    from hearthfit.analysis.power import power as plan
+    from hearthfit.cli.run import UNTRUSTED
+    from hearthfit.output import write_files
+
+    keywords = made_up.given(
+        values=made_up.true_values(value),
+        parameter=parameter,
+        null=null,
+        households=households and households.split(","),
+        power=wanted,
+        width=width,
+        missing_onsets=missing_onsets,
+        unknown_statuses=unknown_statuses,
+        simulations=simulations,
+        seed=secrets.randbelow(2**31) if seed is None else seed,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    options = PowerOptions(**keywords)
+    shape = made_up.design_of(
+        sizes, design, follow_up, covariate, index_covariate, household_covariate, enrolment_delay
+    )
+    if shape and options.households:
+        shape["households"] = max(options.households)
+    origin, study, inputs = made_up.source(file, model, kind, option, shape, options)
+    answer = plan(origin, study, **keywords)
+    say(answer)
+    picture = io.BytesIO()
+    figures.power(answer).savefig(picture, format="png", dpi=200)
+    failed = answer["failures"].to_numpy() if "failures" in answer.tables else ()
+    failures = "".join(f"\nWith {size} households, {count} failed: {reason}" for size, count, reason in failed)
+    files: dict[str, str | bytes] = {
+        "power.csv": answer["power"].to_csv(index=False, lineterminator="\n"),
+        "power.png": picture.getvalue(),
+        "power.txt": f"{answer}\n\n{answer.method}\n{failures}",
+    }
+    write_files({out / name: content for name, content in files.items()}, inputs)
+    tell(f"Wrote {', '.join(files)} in {out} with --seed {options.seed}")
+    raise typer.Exit(0 if getattr(origin, "trusted", True) else UNTRUSTED)

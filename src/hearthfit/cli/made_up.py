@@ -1,0 +1,151 @@
+"""What `simulate` and `power` share: the flags that give a model, its true values and its households."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from hearthfit.cli.flags import assignments
+from hearthfit.cli.terminal import tell
+from hearthfit.errors import InputError, suggestion
+
+MODEL, MADE_UP, _GAPS = "The model", "Made-up households", "Gaps"
+
+
+def flag(metavar: str, text: str, panel: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+Earlier = Annotated[
+    Path | None,
+    typer.Argument(metavar="[FILE]", help="An analysis file or a saved fit. It gives the model and the households."),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same result.")]
+ModelName = Annotated[str | None, flag("NAME", "Which of the analysis file's models.", MODEL)]
+ModelType = Annotated[str | None, flag("TYPE", "Without a file; onset-hazard by default.", MODEL, "--type")]
+Settings = Annotated[list[str] | None, flag("KEY=VALUE", "Such as 'susceptibility = ~ child'. May be repeated.", MODEL)]
+Values = Annotated[list[str] | None, flag("NAME=NUMBER", "Such as household_rate=0.2. May be repeated.", MODEL)]
+Sizes = Annotated[str | None, flag("LIST", "How common each size is, as in 2:30,3:50,4:20.", MADE_UP)]
+Design = Annotated[str | None, flag("DESIGN", "index-case (the default) or cohort.", MADE_UP, "--design")]
+FollowUp = Annotated[int | None, flag("DAYS", "The last day at risk.", MADE_UP)]
+Covariates = Annotated[
+    list[str] | None, flag("NAME=SHARES", "Such as child=0.4 or sex=f:1,m:1. May be repeated.", MADE_UP)
+]
+IndexCovariates = Annotated[list[str] | None, flag("NAME=SHARES", "The same, in index cases.", MADE_UP)]
+HouseholdCovariates = Annotated[list[str] | None, flag("NAME=SHARES", "The same, for whole households.", MADE_UP)]
+EnrolmentDelay = Annotated[str | None, flag("LIST", "The chances of 0, 1, ... days, as in 0.3,0.5,0.2.", MADE_UP)]
+MissingOnsets = Annotated[float | None, flag("SHARE", "The share of secondary cases without an onset.", _GAPS)]
+UnknownStatuses = Annotated[float | None, flag("SHARE", "The share of contacts without a status.", _GAPS)]
+
+
+class Source(NamedTuple):
+    origin: Any
+    """A model or a fit."""
+    study: Any
+    """None for the fit's own."""
+    inputs: list[Path]
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def true_values(texts: list[str] | None) -> dict[str, str]:
+    return assignments(texts or [], "--value", "household_rate=0.2")
+
+
+def design_of(
+    sizes: str | None,
+    design: str | None,
+    follow_up: int | None,
+    covariates: list[str] | None,
+    in_index_cases: list[str] | None,
+    of_households: list[str] | None,
+    enrolment_delay: str | None,
+) -> dict[str, Any]:
+    """The keywords of `Households` that were given, but for their number."""
+    return given(
+        sizes=sizes and _frequencies(sizes if ":" in sizes else f"{sizes}:1"),
+        design=design,
+        follow_up=follow_up,
+        covariates=_covariates(covariates, "--covariate"),
+        index_covariates=_covariates(in_index_cases, "--index-covariate"),
+        household_covariates=_covariates(of_households, "--household-covariate"),
+        enrolment_delay=enrolment_delay and enrolment_delay.split(","),
+    )
+
+
+def source(
+    file: Path | None, name: str | None, kind: str | None, settings: list[str] | None, made_up: dict[str, Any], run: Any
+) -> Source:
+    """`made_up` holds keywords of `Households`, and `run` the `values` and the `seed`."""
+    from hearthfit.analysis.households import Households
+    from hearthfit.cli.analysis_file import read_analysis
+    from hearthfit.models import model_class
+
+    if (made_up or file is None) and not made_up.keys() >= {"households", "sizes"}:
+        raise InputError("Made-up households need --households and --sizes, as in --households 200 --sizes 2:30,3:70.")
+    if (file and kind) or (name and not file):
+        raise InputError("Choose the model with --model if there is an analysis file, and with --type if not.")
+    study = Households(**made_up) if made_up else None
+    changes = {key: _setting(text) for key, text in assignments(settings or [], "--option", "size=power").items()}
+    if file is None:
+        return Source(model_class(kind or "onset-hazard")(**changes), study, [])
+    if file.suffix.lower() != ".toml":
+        if name or changes:
+            raise InputError("A saved fit has one model, which cannot be changed. Leave out --model and --option.")
+        from hearthfit.analysis.saved_fits import load_fit
+
+        return Source(load_fit(file), study, [file])
+    described = read_analysis(file)
+    model, fitting = described.models[_model_name(name, list(described.models))]
+    model, observed = model.replace(**changes), described.read_study()
+    inputs = [file, *described.files, *(each.path for each in observed.inputs if each.path)]
+    for finding in observed.audit.at("warning"):
+        tell(f"Warning: {finding}")
+    if not _needs_fit(model, observed, run.values):
+        return Source(model, study or observed, inputs)
+    tell(f"Fitting the {model.type} model ...")
+    fit = model._fit(observed, fitting.replace(seed=run.seed) if fitting.seed is None else fitting, True)
+    for alert in fit._alerts:
+        tell(alert)
+    return Source(fit, study, inputs)
+
+
+def _frequencies(text: str) -> Any:
+    if ":" not in text:
+        return text
+    pairs = [part.rpartition(":") for part in text.split(",")]
+    table = {level.strip(): share for level, _, share in pairs}
+    if "" in table or len(table) < len(pairs):
+        raise InputError(f"Cannot read '{text}'. Write each value once, with a colon and its share, as in 2:30,3:70.")
+    return table
+
+
+def _covariates(texts: list[str] | None, flag: str) -> dict[str, Any] | None:
+    return {name: _frequencies(text) for name, text in assignments(texts or [], flag, "child=0.4").items()} or None
+
+
+def _setting(text: str) -> Any:
+    """As in an analysis file, but a word needs no quotes and a list no brackets."""
+    for form in (text, f"[{text}]"):
+        try:
+            return tomllib.loads(f"value = {form}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError):
+            continue
+    return text
+
+
+def _model_name(name: str | None, names: list[str]) -> str:
+    if name is None and len(names) == 1:
+        return names[0]
+    if name not in names:
+        raise InputError(f"Name one of the analysis file's models with --model. {suggestion(name or '', names)}")
+    return str(name)
+
+
+def _needs_fit(model: Any, study: Any, values: dict[str, float]) -> bool:
+    if study.kind not in model.data_kinds:
+        return True  # Fitting says what is wrong.
+    return any(p.name not in values and p.name not in model.fixed for p in model.likelihood(study).parameters)
