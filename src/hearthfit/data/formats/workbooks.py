@@ -78,7 +78,9 @@ def _mend(rows: list[list], survey: Survey, merged: list, log: Log) -> None:
     filled = []
     for (top, left), (bottom, _) in merged:
         for row in range(top + 1, min(bottom + 1, len(rows))):
-            if left < min(len(rows[top]), len(rows[row])) and rows[top][left] != "":
-                rows[row][left] = rows[top][left]
-                filled.append(row + 1)
+            # pandas writes spans in ods that run on over the next value.
+            if left >= min(len(rows[top]), len(rows[row])) or rows[top][left] == "" or rows[row][left] != "":
+                break
+            rows[row][left] = rows[top][left]
+            filled.append(row + 1)
     log.add("note", "cells are merged with the one above", "Its value holds for each of their rows.", rows=filled)
