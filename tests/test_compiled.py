@@ -14,7 +14,7 @@ def test_compiling_is_announced_and_needs_no_writable_cache(monkeypatch, capsys)
         return 2 * x
 
     assert double(2.0) == 4
-    assert "Compiling" in capsys.readouterr().err
+    assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
     with pytest.raises(TypeError):
         double(2j)
 

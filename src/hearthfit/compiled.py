@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import cache
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,13 +13,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @cache
-def _announce() -> None:
-    print("Compiling hearthfit's numerical code. Later runs skip this step.", file=sys.stderr)
+def _announce(cached: bool) -> None:
+    later = (
+        "Later runs skip this step." if cached else "To skip this step later, set NUMBA_CACHE_DIR to a writable folder."
+    )
+    print(f"Compiling hearthfit's numerical code. {later}", file=sys.stderr)
 
 
 class _Announcer(event.Listener):
+    def __init__(self, cached: bool) -> None:
+        self._cached = cached
+
     def on_start(self, _: object) -> None:
-        _announce()
+        _announce(self._cached)
 
     def on_end(self, _: object) -> None:
         pass
@@ -32,11 +39,14 @@ def kernel(signature: str) -> Callable[[Function], Function]:
     call only kernels of its own module.
     """
 
+    def compile_with(function: Function, cached: bool) -> Function:
+        with event.install_listener("numba:compile", _Announcer(cached)):
+            return cast(Function, numba.njit(signature, cache=cached, error_model="numpy")(function))
+
     def compile_now(function: Function) -> Function:
-        with event.install_listener("numba:compile", _Announcer()):
-            try:
-                return cast(Function, numba.njit(signature, cache=True, error_model="numpy")(function))
-            except (RuntimeError, OSError):  # There is nowhere to write a cache.
-                return cast(Function, numba.njit(signature, error_model="numpy")(function))
+        try:
+            return compile_with(function, cached=True)
+        except (RuntimeError, OSError, EOFError, UnpicklingError):  # The cache is unwritable, full or damaged.
+            return compile_with(function, cached=False)
 
     return compile_now

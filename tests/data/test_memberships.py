@@ -107,5 +107,5 @@ def test_people_without_a_stay_or_dropped_from_a_group_are_pointed_out(read):
 
 def test_two_spellings_are_pointed_out(read):
     study = read(*HOMES, "a,class,4b,,", "b,class,4B,,", "c,Class,4b,,")
-    assert "column 'setting': some settings differ only in case" in warnings(study)
-    assert "rows 5, 6, column 'group': some groups differ" in warnings(study)
+    assert "column 'setting': values differ only in case" in warnings(study)
+    assert "rows 5, 6, 7, column 'group': some groups differ" in warnings(study)

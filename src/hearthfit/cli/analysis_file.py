@@ -1,10 +1,12 @@
 """Reading and checking an analysis file."""
 
 import hashlib
+import re
 import tomllib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,17 @@ from hearthfit.inference.fit import FitOptions
 from hearthfit.models import model_class, model_types
 from hearthfit.models.model import Model
 from hearthfit.options import Named, Options, UnknownKey
+
+MAX_BYTES = 10_000_000
+
+_USE_FIT = "To analyse a data file, use `hearthfit fit`."
+_SLIPS = {
+    "[“”‘’]": "Use straight quotation marks.",
+    "\xa0": "It holds a no-break space. Type its spaces again.",
+    r"\\": "Write a path with / in place of each backslash.",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+    r"=\s*[~A-Za-z]": "Put text in quotation marks.",
+}
 
 
 class _TopLevel(Options):
@@ -62,20 +75,40 @@ class Analysis:
 
 def read_analysis(path: Path) -> Analysis:
     try:
-        text = path.read_bytes().decode("utf-8-sig")
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not text in UTF-8. Save the analysis file with that encoding.") from None
-    return parse_analysis(text, path.name, path.parent, path)
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path.name} is too large for an analysis file. {_USE_FIT}")
+    try:
+        text = content.decode("utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        cure = "Save the analysis file with that encoding." if _is_toml(path.name) else _USE_FIT
+        raise InputError(f"{path.name}, line {line}: this is not text in UTF-8. {cure}") from None
+    analysis = parse_analysis(re.sub(r"\r\n?", "\n", text), path.name, path.parent)
+    return replace(analysis, source=Input(path.name, hashlib.sha256(content).hexdigest(), path))
 
 
-def parse_analysis(text: str, name: str, folder: Path, path: Path | None = None) -> Analysis:
+def _is_toml(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
+def _cure(text: str, error: Exception) -> str:
+    """The line at fault, and what word processors and Windows paths usually do to one."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    cure = next((cure for pattern, cure in _SLIPS.items() if re.search(pattern, line)), "")
+    return f"The line is: {line[:200]}\n{cure}".strip() if line else ""
+
+
+def parse_analysis(text: str, name: str, folder: Path) -> Analysis:
     try:
         document = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "" if name.endswith(".toml") else " To analyse a data file, use `hearthfit fit`."
-        raise InputError(f"{name} is not a valid analysis file (TOML): {error}.{hint}") from None
+    except (ValueError, RecursionError) as error:
+        cure = _cure(text, error) if _is_toml(name) else _USE_FIT
+        raise InputError(f"{name} is not a valid analysis file (TOML): {error}. {cure}".strip()) from None
     sections = {}
     for key in [key for key in document if key in section_names()]:
         with _within(f"{name}, [{key}]"):
@@ -100,5 +133,5 @@ def parse_analysis(text: str, name: str, folder: Path, path: Path | None = None)
             }
             models[key] = kind(**options | paths), fitting
             files += paths.values()
-    source = Input(name, hashlib.sha256(text.encode()).hexdigest(), path)
+    source = Input(name, hashlib.sha256(text.encode()).hexdigest(), None)
     return Analysis(source, folder, top.title, top.seed, top.data, models, sections, tuple(dict.fromkeys(files)))

@@ -2,7 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,11 +13,14 @@ from hearthfit.errors import InputError
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Report = Annotated[bool, typer.Option(help="Whether to write report.html.")]
+SaveFits = Annotated[
+    bool, typer.Option("--save-fits", help="Also write each fit, with its data, to a file that hf.load_fit opens.")
+]
 RESULTS = Path("hearthfit-results")
 
 # Each is the key of the same name under [data].
 _DATA_FLAGS: dict[str, tuple[Any, str, str]] = {
-    "kind": (str, "KIND", "people (a row for each person), counts or incidence."),
+    "kind": (str, "KIND", "people (a row for each person), counts or incidence, if the columns do not show."),
     "design": (str, "DESIGN", "index-case (households came in through a case) or cohort."),
     "household": (str, "COL", "The household's identifier."),
     "person": (str, "COL", "The person's identifier."),
@@ -31,6 +35,7 @@ _DATA_FLAGS: dict[str, tuple[Any, str, str]] = {
     "cases": (str, "COL", "The number of cases, in counts or incidence."),
     "households": (str, "COL", "The number of households, in counts."),
     "day": (str, "COL", "The date or day, in incidence."),
+    "gaps": (str, "zero", "In incidence: a day without a row had no case."),
     "memberships": (Path, "FILE", "Who shared which setting on which days."),
     "case_definition": (str, "RULE", "ari, ili, or an expression of symptom columns."),
     "derive": (list[str], "NAME=EXPR", "A new column, such as 'child = age < 18'. May be repeated."),
@@ -72,7 +77,9 @@ def data_table(file: Path, flags: dict[str, Any]) -> dict[str, Any]:
     table: dict[str, Any] = {"file": file} | {name: value for name, value in flags.items() if value not in (None, [])}
     table = {name: value.as_posix() if isinstance(value, Path) else value for name, value in table.items()}
     table |= {
-        role: False for role, (_, metavar, _) in _DATA_FLAGS.items() if metavar == "COL" and table.get(role) == "false"
+        role: False
+        for role, (_, metavar, _) in _DATA_FLAGS.items()
+        if metavar == "COL" and str(table.get(role)).lower() == "false"
     }
     if "derive" in table:
         table["derive"] = assignments(table["derive"], "--derive", "child = age < 18")
@@ -83,6 +90,22 @@ def data_table(file: Path, flags: dict[str, Any]) -> dict[str, Any]:
             by_column.setdefault(column, []).append(code)
         table["missing"] = by_column
     return table
+
+
+def flags_named_in(message: str, *more: str) -> str:
+    """Messages name keywords, as Python and the analysis file have them. This says which flags those are."""
+    named = re.findall(r"`(\w+)`|'(\w+)' is needed|\b(\w+) = '", message)
+    keys = [key for key in dict.fromkeys(map("".join, named)) if key in (*_DATA_FLAGS, *more)]
+    flags = [f"--{key.replace('_', '-')} {_DATA_FLAGS[key][1] if key in _DATA_FLAGS else 'LIST'}" for key in keys]
+    return f"On the command line: {', '.join(flags)}." if flags else ""
+
+
+@contextmanager
+def explaining_flags(*more: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}\n{flags_named_in(str(error), *more)}".strip()) from None
 
 
 def assignments(texts: list[str], flag: str, example: str) -> dict[str, str]:

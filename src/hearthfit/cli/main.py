@@ -44,3 +44,6 @@ def main(arguments: list[str] | None = None) -> None:
         except InputError as error:
             tell(f"Error: {error}")
             sys.exit(2)
+        except MemoryError:
+            tell("Error: this machine has too little memory. Keep fewer rows or columns, or ask for fewer draws.")
+            sys.exit(2)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes, group_minimum
-from hearthfit.data.columns import Column
+from hearthfit.data.columns import Column, find_name
 from hearthfit.data.expressions import Evaluator, parse
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.tables import TableOptions, read_table
-from hearthfit.errors import InputError, counted
+from hearthfit.errors import InputError, counted, suggestion
 
 # As in Cauchemez et al. 2009.
 DEFINITIONS = {
@@ -81,10 +81,11 @@ def _symptoms(sheet: Sheet, rule: str, meanings: Mapping[str, str]) -> dict[str,
     try:
         symptoms = {name: sheet.evaluator()(meanings.get(name, f"`{name}`")) for name in names}
     except InputError as error:
-        raise InputError(
-            f"case_definition = '{rule}': {error} Say what a symptom is under `symptoms`, as in "
-            "fever = 'temperature >= 37.8'. The built-in definitions are 'ari' and 'ili'."
-        ) from None
+        cure = (
+            " Say what a symptom is under `symptoms`, as in fever = 'temperature >= 37.8'. "
+            "The built-in definitions are 'ari' and 'ili'."
+        )
+        raise InputError(f"case_definition = '{rule}': {error}{cure * ('has no column' in str(error))}") from None
     return symptoms
 
 
@@ -129,11 +130,19 @@ def _first_day_met(rule: str, began: Mapping[str, Column], length: int) -> Float
 
 
 def _from_diary(people: Sheet, rule: str, options: Any) -> Cases:
-    roles = ("household", "person")
     shared = options.for_further_table().model_dump() | {"missing": options.missing}
-    columns = _DiaryOptions(**shared | {role: people.require(role) for role in roles}, day=options.diary_day)
-    diary = Sheet(read_table(options.diary, columns), columns)
+    names = {role: people.require(role) for role in ("household", "person")}
+    columns = _DiaryOptions(**shared | names, day=options.diary_day)
+    table = read_table(options.diary, columns)
+    # Failing the line list's name for a column, the role's own will do.
+    diary = Sheet(table, columns.replace(**{role: find_name(name, table.cells) for role, name in names.items()}))
     people.inputs.append(diary.input)
+    if diary.name("person") is None:
+        raise InputError(
+            f"{table.name} has no column '{names['person']}', to say whose each entry is. "
+            + suggestion(names["person"], table.cells)
+        )
+    roles = ("household", "person") if diary.name("household") else ("person",)
     if diary.name("day") is None:
         raise InputError(f"{diary.input.name} has no column 'day'. Name the column of its days with `diary_day`.")
     owner_row, day = people.rows_of(diary, roles), diary.days("day")

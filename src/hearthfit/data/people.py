@@ -1,4 +1,4 @@
-"""From rows to a study: who is infected, who is primary, and when each contact is at risk."""
+"""From the rows of a line list to a study, step by step."""
 
 import re
 from functools import partial
@@ -6,20 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats, Integers, classes, group_minimum
+from hearthfit.arrays import group_minimum
 from hearthfit.data import people_checks as checks
-from hearthfit.data.case_definitions import Cases, define_cases
-from hearthfit.data.columns import Column, find_name
-from hearthfit.data.limits import MAX_FOLLOW_UP, MAX_HOUSEHOLD, MAX_WEIGHT
+from hearthfit.data.case_definitions import define_cases
 from hearthfit.data.memberships import MembershipSheet
+from hearthfit.data.people_cases import defined_status, index_cases, recorded_status, time_at_risk
+from hearthfit.data.people_households import columns_with_size, group_by_household, person_identifiers, size_and_weight
 from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
 from hearthfit.data.tables import Table, read_table
 from hearthfit.data.titres import infection_from_titres
-from hearthfit.errors import InputError, counted, suggestion
+from hearthfit.errors import InputError, counted, listing
 
-_ROLES = ROLES
 _MARK_ONE = "Mark one, or use design = 'cohort' if households were enrolled regardless of illness."
 
 
@@ -53,20 +52,21 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     log.add("note", f"{counted(len(sheet), 'row')} read")
     checks.disregard_row_numbers(sheet)
     _derive(sheet, options)
-    sheet.require("household")
+    _require_roles(sheet, options)
+    checks.check_unused_columns(sheet)
     log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in ROLES if sheet.name(r)))
     memberships = None if options.memberships is None else MembershipSheet(sheet, options)
     cases = define_cases(sheet, options) if options.case_definition else None
     _keep(sheet, options.keep)
-    household_id, household = _group(sheet)
-    person_id = _people(sheet, household)
+    household_id, household = group_by_household(sheet)
+    person_id = person_identifiers(sheet, household)
     cases = cases.of(sheet.rows) if cases else None
-    infected, onset = _defined_status(sheet, cases) if cases else _status(sheet)
-    index = _index_cases(sheet, household, infected, onset)
+    infected, onset = defined_status(sheet, cases) if cases else recorded_status(sheet)
+    index = index_cases(sheet, household, infected, onset)
     infected = np.where(index, 1.0, infected)
     index_day = group_minimum(np.where(index, onset, np.nan), household, len(sheet))[household]
-    start, end = _window(sheet, index, index_day, cases)
-    size, weight = _size_and_weight(sheet, household)
+    start, end = time_at_risk(sheet, index, index_day, cases)
+    size, weight = size_and_weight(sheet, household)
     checks.check_window_columns(sheet, infected, index, index_day)
     checks.check_far_onsets(sheet, household, onset, start, end)
     stays = memberships.checked(sheet) if memberships else None
@@ -114,7 +114,7 @@ def _build(table: Table, options: PeopleOptions) -> Study:
         end=end,
         size=size,
         weight=weight,
-        columns=_with_size(sheet, size),
+        columns=columns_with_size(sheet, size),
         calendar=sheet.calendar or bool(cases and cases.calendar),
         index_marked=sheet.name("index") is not None,
         options=options,
@@ -130,16 +130,20 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     )
 
 
-def _with_size(sheet: Sheet, size: Floats) -> dict[str, Column]:
-    """In a formula, `size` holds on every row of a household even if it is written on one."""
-    name = find_name("size", sheet.columns)
-    if name is None:
-        return sheet.columns
-    if name == sheet.name("size"):
-        return sheet.columns | {name: Column("number", size)}
-    message = "this column is not the household's size"
-    sheet.log.add("note", message, "In formulas and expressions, `size` still means this column.", column=name)
-    return sheet.columns
+def _require_roles(sheet: Sheet, options: PeopleOptions) -> None:
+    lacking = {}
+    if not sheet.name("household"):
+        lacking["'household'"] = "Name the column that tells households apart with `household`."
+    if not (sheet.name("onset") or sheet.name("infected") or options.case_definition):
+        lacking["'onset' or 'infected'"] = (
+            "Name the column of onset days with `onset`, or a yes/no column with `infected`."
+        )
+    if lacking:
+        sheet.log.checked()
+        raise InputError(
+            f"{sheet.input.name} has no column {', and none '.join(lacking)}. {' '.join(lacking.values())} "
+            f"The columns are: {listing(list(sheet.columns), 30)}."
+        )
 
 
 def _derive(sheet: Sheet, options: PeopleOptions) -> None:
@@ -166,180 +170,3 @@ def _keep(sheet: Sheet, expression: str | None) -> None:
         "They no longer expose their housemates, nor count in the size unless a column gives it.",
         rows=rows[parted],
     )
-
-
-def _group(sheet: Sheet) -> tuple[Column, Integers]:
-    blank = np.isnan(sheet.identifiers("household").values)
-    cure = "Give every person's household, on every row. NA, N/A and a dot count as blank, so rename such a household."
-    sheet.log.add("error", "a person has no household", cure, rows=sheet.rows[blank], column=sheet.require("household"))
-    if blank.all():
-        sheet.log.checked()
-    sheet.take(np.argsort(sheet.identifiers("household").values, kind="stable")[: (~blank).sum()])
-    identifiers = sheet.identifiers("household")
-    household = np.cumsum(np.diff(identifiers.values, prepend=-1) != 0) - 1
-    crowded = np.bincount(household)[household] > MAX_HOUSEHOLD
-    sheet.reject(
-        "household",
-        crowded,
-        f"has more than {MAX_HOUSEHOLD:,} members",
-        "Check that this column tells households apart.",
-    )
-    return identifiers, household
-
-
-def _people(sheet: Sheet, household: Integers) -> Column | None:
-    if sheet.name("person") is None:
-        checks.check_repeated_rows(sheet, household)
-        return None
-    checks.check_shared_identifiers(sheet, household)
-    identifiers = sheet.identifiers("person")
-    same = classes(household, identifiers.values)[1]
-    twice = (np.bincount(same)[same] > 1) & ~np.isnan(identifiers.values)
-    sheet.log.add(
-        "error",
-        "a person is entered twice in one household",
-        "Keep one row for each person. If the column does not identify people, set `person` to false.",
-        rows=sheet.rows[twice],
-        column=sheet.require("person"),
-        examples=map(identifiers.show, identifiers.values[twice]),
-    )
-    return identifiers
-
-
-def _status(sheet: Sheet) -> tuple[Floats, Floats]:
-    onset = sheet.days("onset")
-    if sheet.name("infected") is None:
-        if sheet.name("onset") is None:
-            sheet.log.checked()
-            raise InputError(
-                f"{sheet.input.name} has no column 'onset' or 'infected'. Name the column of onset days with "
-                f"`onset`, or a yes/no column with `infected`. {suggestion('onset', sheet.columns)}"
-            )
-        return (~np.isnan(onset)).astype(float), onset
-    infected = sheet.flags("infected")
-    dated, unknown = ~np.isnan(onset), np.isnan(infected)
-    for level, people, message, action in (
-        ("note", dated & (infected == 0), "not infected but with an onset", "The onset is ignored."),
-        ("warning", dated & unknown, "of unknown status but with an onset", "The onset is ignored."),
-        ("note", unknown, "of unknown status", "Both possibilities are summed over."),
-        ("note", ~dated & (infected == 1) & dated.any(), "infected without an onset", "The day is unknown."),
-    ):
-        subject = counted(people.sum(), "person", "people")
-        sheet.log.add("note" if level == "note" else "warning", f"{subject} {message}", action, rows=sheet.rows[people])
-    return infected, np.where(infected == 1, onset, np.nan)
-
-
-def _defined_status(sheet: Sheet, cases: Cases) -> tuple[Floats, Floats]:
-    """A case meets the definition and, if a column says so, is infected. Marked index cases stay as enrolled."""
-    given = sheet.days("onset")
-    tested = sheet.flags("infected") if sheet.name("infected") else np.ones(len(sheet))
-    infected = np.where((tested == 0) | (cases.met == 0), 0.0, tested * cases.met)
-    marked = (sheet.flags("index") == 1) & (getattr(sheet.options, "design", None) != "cohort")
-    infected = np.where(marked, tested, infected)
-    onset = given if cases.calendar is None else np.where(marked & ~np.isnan(given), given, cases.onset)
-    for people, message, action in (
-        (~marked & ~np.isnan(given) & (cases.met == 0), "with an onset but short of the case definition", "No case."),
-        (
-            marked & np.isnan(given) & (onset == cases.first_day),
-            "enrolled as an index case and ill when the diary began",
-            "That day is taken as the onset. If it was earlier, give it in an `onset` column.",
-        ),
-    ):
-        sheet.log.add(
-            "warning", f"{counted(people.sum(), 'person', 'people')} {message}", action, rows=sheet.rows[people]
-        )
-    return infected, np.where((infected == 1) | marked, onset, np.nan)
-
-
-def _index_cases(sheet: Sheet, household: Integers, infected: Floats, onset: Floats) -> Flags:
-    name = sheet.name("index")
-    if getattr(sheet.options, "design", None) == "cohort":
-        if name:
-            sheet.log.add("note", "a cohort has no index cases", "The column is not used as such.", column=name)
-        return np.zeros(len(sheet), dtype=bool)
-    if name is None:
-        if np.isnan(onset).all():
-            sheet.log.checked()
-            raise InputError(
-                f"{sheet.input.name} has neither an `index` column nor onsets to find the index cases by. "
-                "Name one, or use design = 'cohort' if households were enrolled regardless of illness."
-            )
-        sheet.log.add("note", "no column marks the index cases", "Each household's earliest onset is taken.")
-        return onset == group_minimum(onset, household, len(sheet))[household]
-    marked = sheet.flags("index") == 1
-    healthy = marked & (infected == 0) & (sheet.name("infected") is not None)
-    sheet.log.add(
-        "warning",
-        "marked as an index case but not infected",
-        "Taken as a contact.",
-        rows=sheet.rows[healthy],
-        column=name,
-    )
-    return marked & ~healthy
-
-
-def _window(sheet: Sheet, index: Flags, index_day: Floats, cases: Cases | None) -> tuple[Floats, Floats]:
-    follow_up = getattr(sheet.options, "follow_up", None)
-    start, end = sheet.days("start"), sheet.days("end")
-    # Someone who is ill on their diary's first day may have been so before, so their time at risk starts after it.
-    start = np.where(np.isnan(start), np.fmax(index_day, cases.first_day if cases else np.nan) + 1, start)
-    if follow_up is not None:
-        end = np.where(np.isnan(end), index_day + follow_up, end)
-    if cases and cases.calendar is not None:
-        if (
-            not np.isnan([sheet.days(role) for role in ("onset", "start", "end")]).all()
-            and cases.calendar != sheet.calendar
-        ):
-            raise InputError(
-                "The symptoms' days and the other days must both be dates, or both be day numbers. "
-                "`diary_origin` gives the date of a diary's day 0."
-            )
-        # Without a diary there is no day to be at risk on.
-        last = np.where(np.isnan(cases.met), start - 1, np.maximum(cases.last_day, start - 1))
-        end = np.fmin(end, last)
-    # An end on the day before the start is an honest zero days at risk.
-    sheet.log.add(
-        "error",
-        "follow-up ends before it starts",
-        "Correct the end, the start or the index onset.",
-        rows=sheet.rows[~index & (end < start - 1)],
-    )
-    sheet.log.add(
-        "error",
-        f"follow-up lasts more than {MAX_FOLLOW_UP:,} days",
-        "Look for a mistyped year.",
-        rows=sheet.rows[~index & (end - start > MAX_FOLLOW_UP)],
-    )
-    return start, end
-
-
-def _size_and_weight(sheet: Sheet, household: Integers) -> tuple[Floats, Floats]:
-    members = np.bincount(household)[household].astype(float)
-    size, weight = _shared(sheet, "size", household, members), _shared(sheet, "weight", household, 1.0)
-    unused = "If the column means something else, set `{}` to false."
-    sheet.reject(
-        "size",
-        (size < members) | (size % 1 > 0),
-        "cannot be the size of a household with that many members",
-        unused.format("size"),
-    )
-    sheet.reject(
-        "size", size > np.maximum(members, MAX_HOUSEHOLD), f"is above {MAX_HOUSEHOLD:,}", unused.format("size")
-    )
-    sheet.reject(
-        "weight", (weight < 0) | (weight > MAX_WEIGHT), f"is not between 0 and {MAX_WEIGHT:,}", unused.format("weight")
-    )
-    checks.check_size_and_weight(sheet, members, size, weight)
-    return size, weight
-
-
-def _shared(sheet: Sheet, role: str, household: Integers, default: Floats | float) -> Floats:
-    """A household's own value, which may be written on just one of its rows."""
-    values = sheet.numbers(role)
-    least = group_minimum(values, household, len(sheet))[household]
-    cure = f"Give one {role} for each household. If the column means something else, set `{role}` to false."
-    sheet.reject(role, values > least, "differs from the value of a housemate", cure)
-    if sheet.name(role):
-        action = "It counts once." if role == "weight" else "Its rows are counted."
-        sheet.log.add("warning", f"a household has no {role}", action, rows=sheet.rows[np.isnan(least)])
-    return np.where(np.isnan(least), default, least)

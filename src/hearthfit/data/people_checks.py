@@ -1,16 +1,28 @@
 """What the audit looks for in a line list beyond the rules of a study: likely slips, and names that mislead."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from hearthfit.arrays import Flags, Floats, Integers, group_minimum
+from hearthfit.data.columns import Column, plain_name
 from hearthfit.data.dates import TIME
 from hearthfit.data.limits import MAX_FOLLOW_UP
 from hearthfit.data.numbers import matching, plain_texts
+from hearthfit.data.people_options import ROLES
 from hearthfit.data.sheet import Sheet
 from hearthfit.errors import counted
 
 _ABOUT_A_YEAR = 300
+_TELLING_WORDS = {
+    "index": ("index|primary_?case|^(is_)?primary$|proband", "Each household's earliest onset is the index case."),
+    "infected": (
+        r"^(is_|lab_)?(infect(ed|ion)|confirmed|case|(rt_?)?pcr)(_?(status|result|positive|pos|case))?$",
+        "Everyone with an onset is a case, and nobody else.",
+    ),
+    "onset": ("onset", "Nobody has a day of onset."),
+}
 
 
 def by_name_alone(sheet: Sheet, role: str) -> bool:
@@ -31,6 +43,33 @@ def disregard_row_numbers(sheet: Sheet) -> None:
             action = "It is taken for row numbers, and does not mark the index cases."
             sheet.log.add("warning", "each row has a number of its own", action, column=name)
             sheet.options = sheet.options.replace(index=False)
+
+
+def check_unused_columns(sheet: Sheet) -> None:
+    """A role without a column has a default, which would silently overrule a column such as 'Index case'."""
+    defined = getattr(sheet.options, "case_definition", None)
+    used = {sheet.name(role) for role in ROLES}
+    for role, (words, default) in _TELLING_WORDS.items():
+        settled = sheet.name(role) or getattr(sheet.options, role) is False
+        if settled or (getattr(sheet.options, "design", None) == "cohort" if role == "index" else defined):
+            continue
+        for name, column in sheet.columns.items():
+            yes_no = column.kind == "number" and set(pd.unique(column.values[~np.isnan(column.values)])) == {0, 1}
+            fitting = (column.kind != "text" or column.fault) and not yes_no if role == "onset" else yes_no
+            if name in used:
+                continue
+            if fitting and re.search(words, plain_name(name)):
+                cure = f"If it should be, name it with `{role}`."
+            elif role == "index" and len(column.levels) < 30 and (marks := _index_marks(column)):
+                cure = f"If it should be, `derive` index = \"`{name}` == '{marks[0]}'\"."
+            else:
+                continue
+            action = f"{default} {cure} If not, set `{role}` to false."
+            sheet.log.add("warning", f"this column is not used as `{role}`", action, column=name)
+
+
+def _index_marks(column: Column) -> list[str]:
+    return [level for level in column.levels if re.fullmatch(r"index(_?(case|patient))?", plain_name(level))]
 
 
 def check_repeated_rows(sheet: Sheet, household: Integers) -> None:

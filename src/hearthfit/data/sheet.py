@@ -149,7 +149,10 @@ class Sheet:
             "Correct the identifier, or remove the row.",
             rows=other.rows[position < 0],
             column=other.require(roles[-1]),
-            examples=(" ".join(map(str, key)) for key in there[position < 0]),
+            examples=(
+                " ".join(part if isinstance(part, str) else "blank" for part in key)
+                for key in there[position < 0][:1000]
+            ),
         )
         return np.where(position < 0, -1, self.rows[~here.duplicated()][position])
 
@@ -215,6 +218,9 @@ class Sheet:
         self._typed.check_coded_days(name, column)
         if not np.isnan(column.values).all():
             self._day_kinds[name] = column.kind
+            if column.kind == "number" and np.nanmin(column.values) > 36_500 and np.nanmax(column.values) < 55_000:
+                action = "Read as day numbers, which gives the same estimates. To see dates, format them as dates."
+                self.log.add("note", "the days look like a spreadsheet's serial numbers", action, column=name)
         if len(set(self._day_kinds.values())) > 1:
             kinds = listing([f"'{name}' holds {kind}s" for name, kind in self._day_kinds.items()])
             cure = "Use dates in all of them, or day numbers in all. Format numbers such as 45000 as dates in Excel."

@@ -38,7 +38,10 @@ class TypedTable:
                 if not isinstance(options.missing, dict):
                     self._coded[name] = coded
         for name, cells in self._cells.items():
-            if name in self._identifiers:
+            if name in self._identifiers and plain_name(name) == "setting":
+                # A setting names a kind of contact, and a second spelling would get a parameter of its own.
+                self._cells[name] = cleaning.with_one_spelling(name, cells, self._rows, self._log)
+            elif name in self._identifiers:
                 cleaning.warn_of_like_identifiers(name, cells, self._rows, self._log)
                 self._warn_of_coded_identifiers(name, options)
             elif cleaning.dashes_among_values(cells):

@@ -1,11 +1,13 @@
+import math
 import os
+import re
 import zlib
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from hearthfit.cli.flags import RESULTS, Out, Report, data_table, with_data_flags
+from hearthfit.cli.flags import RESULTS, Out, Report, data_table, explaining_flags, with_data_flags
 from hearthfit.cli.terminal import tell
 from hearthfit.errors import InputError
 
@@ -31,7 +33,9 @@ def fit(
     serial_interval: Chances = None,
     incubation: Chances = None,
     infectiousness: Chances = None,
-    generation_time: Chances = None,
+    generation_time: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Day by day, or as mean=2.9,sd=0.9.", rich_help_panel=_PANEL)
+    ] = None,
     **flags: Any,
 ) -> None:
     """From a file to a report, with no set-up.
@@ -41,15 +45,27 @@ def fit(
     import tomli_w
 
     from hearthfit.cli.analysis_file import parse_analysis
+    from hearthfit.cli.data_kind import read_any_kind
     from hearthfit.cli.run import run
     from hearthfit.cli.sections import section_names
-    from hearthfit.data.readers import read_described
+    from hearthfit.output import check_writable
 
+    if file.suffix.lower() == ".toml":
+        raise InputError(f"{file.name} is an analysis file. Use: hearthfit run {file}")
+    check_writable(out)
+    saved = out / "analysis.toml"
+    if saved.is_file() and not _is_untouched(saved):
+        raise InputError(f"{saved} was written or edited by hand, and would be overwritten. Choose another --out.")
     data = data_table(file, flags)
-    study = read_described(data, Path())
-    if model is None:
-        model, reason = _suited_model(study, incubation is not None)
-        tell(f"Using the {model} model, since {reason}.")
+    if model == "renewal" or (model is None and generation_time):
+        data.setdefault("kind", "incidence")
+    with explaining_flags():
+        study, data = read_any_kind(data)
+        if model is None:
+            model, reason = _suited_model(study, bool(incubation or infectiousness))
+            tell(f"Using the {model} model, since {reason}. To choose another, give --type.")
+        if model in ("onset-hazard", "chain-binomial") and study.kind == "people":
+            study.dated()
     delays = {
         "serial_interval": serial_interval,
         "incubation": incubation,
@@ -57,7 +73,7 @@ def fit(
         "generation_time": generation_time,
     }
     options = {"type": model, "method": method, "susceptibility": susceptibility, "infectivity": infectivity}
-    options |= {name: _numbers_or_word(text) for name, text in delays.items()}
+    options |= {name: _delay(text) for name, text in delays.items()}
     paths = {key: _seen_from(out, Path(data[key])) for key in ("file", "memberships") if key in data}
     document = {
         "seed": seed,
@@ -66,12 +82,10 @@ def fit(
     }
     if study.kind != "incidence":
         document |= {name: {} for name in ("describe", "check") if name in section_names()}
-    text = tomli_w.dumps(document)
-    saved = out / "analysis.toml"
-    if saved.exists() and not _is_untouched(saved):
-        raise InputError(f"{saved} was written or edited by hand, and would be overwritten. Choose another --out.")
-    analysis = parse_analysis(_signed(text), saved.name, out)
-    raise typer.Exit(run(analysis, study, out, report, {saved.name: _signed(text)}))
+    text = _signed(tomli_w.dumps(document))
+    with explaining_flags(*delays):
+        analysis = parse_analysis(text, saved.name, out)
+    raise typer.Exit(run(analysis, study, out, report, {saved.name: text}))
 
 
 def _suited_model(study: Any, natural_history: bool) -> tuple[str, str]:
@@ -81,13 +95,19 @@ def _suited_model(study: Any, natural_history: bool) -> tuple[str, str]:
         return "renewal", "the file counts cases by day"
     if study.memberships or natural_history:
         return "chain-binomial", "settings or an incubation period were given"
+    secondary = ~study.primary & (study.infected == 1)
+    if study.has_dates and secondary.any() and (study.outcomes[secondary] == -math.inf).all():
+        return "final-size", "no infected contact has an onset"
     if study.has_dates:
         return "onset-hazard", "the file has onsets"
     return "final-size", "the file says who was infected, but not when"
 
 
-def _numbers_or_word(text: str | None) -> Any:
+def _delay(text: str | None) -> Any:
+    """Numbers, named numbers such as mean=3,sd=1, or a word."""
     try:
+        if text and "=" in text:
+            return {name: float(value) for name, value in re.findall(r"(\w+)\s*=\s*([^,\s}]*)", text)}
         return text and [float(part) for part in text.strip("[] ").split(",")]
     except ValueError:
         return text

@@ -19,6 +19,8 @@ def run(
     """Run an analysis file."""
     from hearthfit.cli.analysis_file import read_analysis
     from hearthfit.cli.run import run
+    from hearthfit.output import check_writable
 
     described = read_analysis(analysis)
+    check_writable(out)
     raise typer.Exit(run(described, described.read_study(), out, report, workers=workers, scheduler=scheduler))

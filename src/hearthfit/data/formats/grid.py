@@ -36,6 +36,9 @@ class Cells:
         texts = pa.concat_arrays([texts.cast(pa.large_string()), pa.array([""], pa.large_string())])
         if not pc.all(pc.string_is_ascii(texts)).as_py():
             texts = pa.array([unicodedata.normalize("NFC", text) for text in texts.to_pylist()], pa.large_string())
+            # Nobody can see that two such cells differ.
+            texts = pc.replace_substring_regex(texts, "[\xa0\u2007\u2009\u202f]", " ")
+            texts = pc.replace_substring_regex(texts, "[\xad\u200b\u2060\ufeff]", "")
         texts = pc.utf8_trim(texts, _PADDING)
         rank = pc.rank(texts, tiebreaker="dense").to_numpy().astype(np.int32) - 1
         example = np.zeros(rank.max() + 1, dtype=np.int64)

@@ -29,6 +29,9 @@ def cut_table(grid: Grid, wanted: Mapping[str, str]) -> tuple[dict[str, Cells], 
         # The reader of a matrix of counts checks its totals.
         has_margins = "households" in wanted and any(re.search(r"\d", name) for name in header)
         body = _without_footer(grid, _without_repeats(grid, body[body > top], top), filled, has_margins)
+        if len(body) and body[0] == first and _holds_units(grid.row(first)) and not has_margins:
+            grid.log.add("warning", "a row of units or dashes stands below the header", "Skipped.", rows=first + 1)
+            body = body[1:]
         if not len(body):
             raise InputError(f"{grid.log.file} needs at least one row below its header, which is row {first}.")
         header = _fitted_header(grid, header, top, body)
@@ -56,6 +59,11 @@ def _header_row(grid: Grid, body: Integers, wanted: Mapping[str, str]) -> int:
         )
     grid.log.add("note", f"text above the header, which is row {body[found] + 1}", "Skipped.", rows=body[:found] + 1)
     return body[found]
+
+
+def _holds_units(row: list[str]) -> bool:
+    """In a lone column, a dash is that day's value."""
+    return len(row) > 1 and all(re.fullmatch(r"[-–—]*|\(\D.*\)|\[\D.*\]", cell) for cell in row)
 
 
 def _without_repeats(grid: Grid, body: Integers, top: int) -> Integers:

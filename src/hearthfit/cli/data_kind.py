@@ -1,0 +1,44 @@
+"""Reading a file that the command line names without saying what kind of data it holds."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hearthfit.cli.terminal import tell
+from hearthfit.data.columns import plain_name
+from hearthfit.data.readers import read_described
+from hearthfit.data.table_options import TableOptions
+from hearthfit.data.tables import read_table
+from hearthfit.errors import InputError
+
+_ONLY_OF_PEOPLE = {"household", "person", "index", "start", "end", "follow_up", "memberships", "case_definition"}
+_MEANINGS = {"counts": "counts of households by size and cases", "incidence": "daily cases"}
+
+
+def read_any_kind(data: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The study, and the [data] table with its kind. A line list is tried first, so that a large one is read once."""
+    try:
+        return read_described(data, Path()), dict(data)
+    except InputError:
+        kind = None if "kind" in data or _ONLY_OF_PEOPLE & set(data) else _other_kind(data)
+        if kind is None:
+            raise
+    tell(f"Reading {Path(data['file']).name} as {_MEANINGS[kind]}. If that is wrong, give --kind.")
+    settled = {**data, "kind": kind}
+    return read_described(settled, Path()), settled
+
+
+def _other_kind(data: Mapping[str, Any]) -> str | None:
+    if "households" in data or {"size", "cases"} <= set(data):
+        return "counts"
+    if "day" in data or "gaps" in data:
+        return "incidence"
+    options = TableOptions(encoding=data.get("encoding")).for_further_table("household", "size", "cases", "day")
+    names = [*map(plain_name, read_table(data["file"], options.replace(sheet=data.get("sheet"))).cells)]
+    words = {word for name in (*names, *data) for word in name.split("_")}
+    if words & {"infected", "index"} or ("onset" in words and ("cases" not in words or "household" in words)):
+        return None
+    if {"size", "cases"} <= words or sum(bool(re.fullmatch(r"(n_|size_)?\d+", name)) for name in names) > 1:
+        return "counts"
+    return "incidence" if "cases" in words and not words & {"household", "households"} else None
