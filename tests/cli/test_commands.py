@@ -1,13 +1,17 @@
 import csv
 import errno
+import hashlib
 import json
+import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import hearthfit as hf
+from hearthfit.cli.analysis_file import read_analysis
 
 PEOPLE = hf.datasets.about("washington_households").folder / "people.csv"
 DATA = f"[data]\nfile = '{PEOPLE.as_posix()}'\nfollow_up = 10\n"
@@ -17,7 +21,7 @@ MODEL = "[models.main]\ntype = 'onset-hazard'\nserial_interval = [0.2, 0.3, 0.25
 @pytest.fixture
 def run(command, tmp_path):
     def go(text):
-        (tmp_path / "a.toml").write_text(text)
+        (tmp_path / "a.toml").write_text(text, "utf-8")
         return command("run", tmp_path / "a.toml", "--out", tmp_path / "out", "--no-report")
 
     return go
@@ -149,3 +153,88 @@ def test_input_is_never_overwritten(command, tmp_path):
 def test_help_imports_no_numerical_library():
     code = "import sys, hearthfit.cli.main; print(*{'numpy', 'pandas', 'numba', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
+
+
+SAMPLE = Path(__file__).parents[1] / "samples/analysis-1"
+
+
+def test_the_stored_analysis_file_runs_and_its_fits_can_be_saved(command, tmp_path):
+    """Of eight pairs, two of four children and one of four adults fall ill, each a day after the index case."""
+    assert command("run", SAMPLE / "analysis.toml", "--out", tmp_path, "--no-report", "--save-fits")[0] == 0
+    models = results(tmp_path)["models"]
+    assert models["pairs"]["estimates"]["susceptibility[child]"]["estimate"] == pytest.approx(
+        math.log(2 / 4) / math.log(3 / 4), rel=1e-4
+    )
+    assert models["held"]["loglik"] == pytest.approx(3 * math.log(1 - math.exp(-0.5)) - 5)
+    for name in ("counted", "daily"):
+        assert models[name]["loglik"] == pytest.approx(3 * math.log(3 / 8) + 5 * math.log(5 / 8))
+    assert all(hf.load_fit(tmp_path / f"{name}.hearthfit").loglik == models[name]["loglik"] for name in models)
+
+
+@pytest.mark.parametrize(("encoding", "end"), [("utf-16", "\r\n"), ("utf-8-sig", "\r")])
+def test_an_analysis_file_from_another_editor(tmp_path, encoding, end):
+    (tmp_path / "a.toml").write_text("title = 'Étude'\n" + DATA + MODEL, encoding, newline=end)
+    analysis = read_analysis(tmp_path / "a.toml")
+    assert (analysis.title, list(analysis.models)) == ("Étude", ["main"])
+    assert analysis.source.sha256 == hashlib.sha256((tmp_path / "a.toml").read_bytes()).hexdigest()
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ('file = "C:\\Users\\a.csv"', "backslash"),
+        ("file = “a.csv”", "straight"),
+        ("index = False", "lower case"),
+        ("onset = date", "quotation marks"),
+    ],
+)
+def test_slips_in_toml_get_their_cure(run, line, cure):
+    status, _, err = run(f"[data]\n{line}\n")
+    assert status == 2 and "line 2" in err and cure in err
+
+
+@pytest.mark.parametrize(
+    "prior", ["__import__('os').mkdir('x')", "normal(0, 1).a", "normal(0, open('x', 'w'))", "gamma(1, 1e999)"]
+)
+def test_a_prior_is_never_run(run, tmp_path, monkeypatch, prior):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = run(DATA + MODEL + f'priors = {{ household_rate = "{prior}" }}\n')
+    assert status == 2 and "priors" in err and not (tmp_path / "x").exists()
+
+
+DAILY = "Date;New cases\n" + "".join(f"{day}.03.2024;{day % 7 + 20}\n" for day in range(1, 15) if day != 3)
+PAIRS = "household,index,infected,onset\n" + "".join(f"{h},1,1,4\n{h},0,{h % 2},\n" for h in range(12))
+
+
+@pytest.mark.parametrize(
+    ("content", "needed", "flags", "model"),
+    [
+        ("size,cases,households\n2,1,9\n2,2,4\n", "--design", ["--design", "index-case"], "reed-frost"),
+        ("Table 1\n;2;3\n1;9;8\n2;4;3\n3;-;2\n", "--design", ["--design", "index-case"], "reed-frost"),
+        (DAILY, "--cases", ["--cases", "new cases", "--gaps", "zero", "--generation-time", "mean=3, sd=1"], "renewal"),
+        (PAIRS.replace("household", "hh"), "--household", ["--household", "hh"], "final-size"),
+    ],
+    ids=["counts", "matrix", "incidence", "people"],
+)
+def test_fit_tells_the_kind_of_a_file_and_asks_for_what_it_lacks(command, tmp_path, content, needed, flags, model):
+    (tmp_path / "data.csv").write_text(content)
+    arguments = ("fit", tmp_path / "data.csv", "--out", tmp_path / "a", "--no-report")
+    status, _, err = command(*arguments)
+    assert status == 2 and f"On the command line: {needed}" in err
+    assert f"Using the {model} model" in command(*arguments, *flags, "--save-fits")[2]
+    assert hf.load_fit(tmp_path / "a/main.hearthfit").model.type == model
+    command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")
+    first, second = (results(tmp_path / name)["models"]["main"]["estimates"] for name in "ab")
+    assert first == second
+    assert command("audit", tmp_path / "a/analysis.toml")[0] == 0
+
+
+def test_a_fault_in_a_line_list_does_not_make_it_another_kind(command, tmp_path):
+    (tmp_path / "data.csv").write_text("household,size,cases,onset\n1,2,1,soon\n1,2,1,3\n")
+    status, out, _ = command("audit", tmp_path / "data.csv")
+    assert status == 2 and "'soon' is not a number" in out
+
+
+def test_each_command_points_to_the_other(command):
+    assert "hearthfit run" in command("fit", SAMPLE / "analysis.toml")[2]
+    assert "hearthfit fit" in command("run", SAMPLE / "people.csv")[2]

@@ -76,7 +76,7 @@ def test_a_diary_gives_onsets_and_each_persons_time_at_risk():
     np.testing.assert_equal(study.onset - study.index_day, [0, 3, 1, NAN, NAN])
     assert study.primary.tolist() == [True, False, True, False, False]
     assert (study.end - study.start + 1)[[1, 3, 4]].tolist() == [3, 2, 0]
-    assert [len(finding.rows) for finding in study.audit.at("warning")] == [1, 1]
+    assert [len(finding.rows) for finding in study.audit.at("warning")] == [1, 1, 1]
     assert len(study.inputs) == 2
 
 
@@ -108,3 +108,28 @@ def test_hong_kong_diaries_against_a_plain_count(shared):
     cases = ~study.index & (study.infected == 1)
     assert sorted(study.onset[cases]) == sorted(expected)
     assert hf.OnsetHazard().fit(study).trusted
+
+
+def test_symptoms_that_are_misspelt_or_absent():
+    people = PEOPLE.assign(fever=1, cough=1, degrees=37)
+    with pytest.raises(hf.InputError, match="Did you mean 'fever'"):
+        hf.read_people(people, case_definition="fever and cough", symptoms={"feverr": "degrees > 38"})
+    with pytest.raises(hf.InputError, match=r"no column '(runny_nose|sore_throat)', '(runny_nose|sore_throat)'"):
+        hf.read_people(people, case_definition="ari")
+    study = hf.read_people(people, case_definition="fever == true", symptoms={"runny_nose": "1"})
+    assert "does not use 'runny_nose'" in repr(study.audit)
+
+
+def test_a_diary_that_began_too_late_or_overrules_an_onset_is_pointed_out():
+    table = diary(a=[39, 39], b=[37, 39], c=[37], d=[37], e=[37])
+    unmarked = repr(read_diary(table, diary_origin="visit", index=False))
+    assert "row 1: 1 person taken as an index case and ill when the diary began" in unmarked
+    assert "row 1: 1 person with an onset that differs" in unmarked
+    assert not read_diary(table, diary_origin="visit", derive={"onset": "visit - 1"}).audit.at("warning")
+
+
+def test_a_diary_needs_households_only_where_identifiers_repeat():
+    table = diary(a=[39, 39], b=[37, 39]).drop(columns="household")
+    assert read_diary(table, diary_origin="visit").totals["infected_contacts"] == 1
+    with pytest.raises(hf.InputError, match="share an identifier"):
+        hf.read_people(pd.concat([PEOPLE, PEOPLE.assign(household=2)]), diary=table, case_definition="degrees >= 38")

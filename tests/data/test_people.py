@@ -180,3 +180,26 @@ def test_the_audit_command(command, tmp_path):
     assert status == 0
     assert "1 household" in output
     assert "looks like a code" not in output
+
+
+@pytest.mark.parametrize(
+    ("role", "rows"),
+    [
+        ("index", "household,onset,Index case / 1,3,no / 1,4,yes"),
+        ("index", "household,onset,role / 1,3,contact / 1,4,Index"),
+        ("infected", "household,onset,PCR result / 1,3,positive / 1,4,negative"),
+        ("onset", "household,index,infected,Date of onset / 1,1,1,2024-03-01 / 1,0,0,"),
+    ],
+)
+def test_a_column_that_looks_like_an_empty_role_is_pointed_out(role, rows):
+    assert f"not used as `{role}`" in warnings_of(hf.read_people(table(rows)))
+    assert not warnings_of(hf.read_people(table(rows), **{role: False}))
+
+
+def test_every_lacking_role_is_named_at_once():
+    assert "no column 'household', and none 'onset' or 'infected'" in refusal(table("hh,ill / 1,3"))
+
+
+def test_households_and_follow_up_past_their_limits():
+    assert "more than 10,000 members" in refusal(pd.DataFrame({"household": 1, "onset": [1] * 10_001}))
+    assert "less than or equal to 3660" in refusal(table("household,onset / 1,3"), follow_up=4000)

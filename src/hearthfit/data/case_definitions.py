@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import product
 from typing import Any
 
@@ -10,10 +11,10 @@ import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes, group_minimum
 from hearthfit.data.columns import Column, find_name
-from hearthfit.data.expressions import Evaluator, parse
+from hearthfit.data.expressions import TRUTH_WORDS, Evaluator, parse
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.tables import TableOptions, read_table
-from hearthfit.errors import InputError, counted, suggestion
+from hearthfit.errors import InputError, counted, listing, suggestion
 
 # As in Cauchemez et al. 2009.
 DEFINITIONS = {
@@ -77,16 +78,25 @@ def _symptoms(sheet: Sheet, rule: str, meanings: Mapping[str, str]) -> dict[str,
     """The columns that a rule uses."""
     tree = parse(rule)
     functions = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
-    names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in functions]
-    try:
-        symptoms = {name: sheet.evaluator()(meanings.get(name, f"`{name}`")) for name in names}
-    except InputError as error:
-        cure = (
-            " Say what a symptom is under `symptoms`, as in fever = 'temperature >= 37.8'. "
-            "The built-in definitions are 'ari' and 'ili'."
+    used = (node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in functions)
+    names = [name for name in dict.fromkeys(used) if name not in TRUTH_WORDS]
+    for name in meanings:
+        # One table of symptoms may serve several definitions, so only a likely misspelling is refused.
+        if name not in names and get_close_matches(name.lower(), [n.lower() for n in names if n not in meanings]):
+            raise InputError(f"symptoms: '{name}' is not in the case definition '{rule}'. {suggestion(name, names)}")
+    if unused := [f"'{name}'" for name in meanings if name not in names]:
+        sheet.log.add("note", f"the case definition does not use {listing(unused)} of `symptoms`")
+    absent = [f"'{name}'" for name in names if name not in meanings and find_name(name, sheet.columns) is None]
+    if absent:
+        raise InputError(
+            f"case_definition = '{rule}': {sheet.input.name} has no column {listing(absent)}. Say what a symptom is "
+            "under `symptoms`, as in fever = 'temperature >= 37.8'. The built-in definitions are 'ari' and 'ili'. "
+            f"The columns are: {listing(list(sheet.columns), 30)}."
         )
-        raise InputError(f"case_definition = '{rule}': {error}{cure * ('has no column' in str(error))}") from None
-    return symptoms
+    try:
+        return {name: sheet.evaluator()(meanings.get(name, f"`{name}`")) for name in names}
+    except InputError as error:
+        raise InputError(f"case_definition = '{rule}': {error}") from None
 
 
 def _is_yes_no(column: Column) -> bool:

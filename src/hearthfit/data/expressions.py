@@ -21,6 +21,8 @@ from hearthfit.errors import HearthfitWarning, InputError, suggestion
 
 Function = Callable[[Column], Column]
 
+TRUTH_WORDS = ("true", "false", "TRUE", "FALSE")
+
 _ARITHMETIC: dict[type, np.ufunc] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
@@ -101,7 +103,7 @@ class Evaluator:
                 return Column("text", np.zeros(self._length), (text,))
             case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e300:
                 return Column("number", np.full(self._length, float(number)))
-            case ast.Name(id="true" | "false" | "TRUE" | "FALSE" as word):
+            case ast.Name(id=word) if word in TRUTH_WORDS:
                 return Column("number", np.full(self._length, YES_NO[word.lower()]))
             case ast.Name(id=name):
                 return self._lookup(name)

@@ -1,6 +1,5 @@
 """Who in a line list is infected, who is an index case, and when each contact is at risk."""
 
-
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers, group_minimum
@@ -35,17 +34,6 @@ def defined_status(sheet: Sheet, cases: Cases) -> tuple[Floats, Floats]:
     marked = (sheet.flags("index") == 1) & (getattr(sheet.options, "design", None) != "cohort")
     infected = np.where(marked, tested, infected)
     onset = given if cases.calendar is None else np.where(marked & ~np.isnan(given), given, cases.onset)
-    for people, message, action in (
-        (~marked & ~np.isnan(given) & (cases.met == 0), "with an onset but short of the case definition", "No case."),
-        (
-            marked & np.isnan(given) & (onset == cases.first_day),
-            "enrolled as an index case and ill when the diary began",
-            "That day is taken as the onset. If it was earlier, give it in an `onset` column.",
-        ),
-    ):
-        sheet.log.add(
-            "warning", f"{counted(people.sum(), 'person', 'people')} {message}", action, rows=sheet.rows[people]
-        )
     return infected, np.where((infected == 1) | marked, onset, np.nan)
 
 

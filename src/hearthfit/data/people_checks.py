@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hearthfit.arrays import Flags, Floats, Integers, group_minimum
+from hearthfit.data.case_definitions import Cases
 from hearthfit.data.columns import Column, plain_name
 from hearthfit.data.dates import TIME
 from hearthfit.data.limits import MAX_FOLLOW_UP
@@ -137,6 +138,35 @@ def check_window_columns(sheet: Sheet, infected: Floats, index: Flags, index_day
         ):
             message = f"this start makes {counted(late.sum(), 'later case')} primary"
             sheet.log.add("warning", message, confirm(role), rows=sheet.rows[late], column=name)
+
+
+def check_defined_onsets(sheet: Sheet, cases: Cases, index: Flags, onset: Floats) -> None:
+    """Where a case definition overrules a recorded onset, or a diary began too late to show one."""
+    given = ~np.isnan(sheet.days("onset"))
+    kept = index & given & (sheet.name("index") is not None)
+    # An onset derived for every row, such as 0, is only meant to date the index cases.
+    recorded = given & (sheet.cells("onset") is not None or not given.all())
+    from_outset = ~kept & (onset == cases.first_day)
+    for people, message, action in (
+        (recorded & ~index & (cases.met == 0), "with an onset but short of the case definition", "No case."),
+        (
+            recorded & ~kept & (np.abs(sheet.days("onset") - cases.onset) > 0),
+            "with an onset that differs from the day on which they met the case definition",
+            "That day is taken. Only an index case marked in an `index` column keeps its own onset.",
+        ),
+        (
+            from_outset & index,
+            "taken as an index case and ill when the diary began",
+            "That day is taken as the onset. If it was earlier, give `index` and `onset` columns.",
+        ),
+        (
+            from_outset & ~index & np.isnan(sheet.days("start")),
+            "besides the index cases already ill on the first day of their diary",
+            "They are primary: sources but not outcomes.",
+        ),
+    ):
+        subject = counted(people.sum(), "person", "people")
+        sheet.log.add("warning", f"{subject} {message}", action, rows=sheet.rows[people])
 
 
 def check_far_onsets(sheet: Sheet, household: Integers, onset: Floats, start: Floats, end: Floats) -> None:

@@ -1,6 +1,5 @@
 """Who is who in a line list: its households, its people, and each household's size and weight."""
 
-
 import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes, group_minimum

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hearthfit.cli.flags import RESULTS, Out, Report, data_table, explaining_flags, with_data_flags
+from hearthfit.cli.flags import RESULTS, Out, Report, SaveFits, data_table, explaining_flags, with_data_flags
 from hearthfit.cli.terminal import tell
 from hearthfit.errors import InputError
 
@@ -23,6 +23,7 @@ def fit(
     file: Annotated[Path, typer.Argument(help="A line list, counts of households, or daily cases.")],
     out: Out = RESULTS,
     report: Report = True,
+    save_fits: SaveFits = False,
     model: Annotated[
         str | None, typer.Option("--type", help="The model, if not the one that the columns suggest.")
     ] = None,
@@ -85,7 +86,7 @@ def fit(
     text = _signed(tomli_w.dumps(document))
     with explaining_flags(*delays):
         analysis = parse_analysis(text, saved.name, out)
-    raise typer.Exit(run(analysis, study, out, report, {saved.name: text}))
+    raise typer.Exit(run(analysis, study, out, report, {saved.name: text}, save_fits))
 
 
 def _suited_model(study: Any, natural_history: bool) -> tuple[str, str]:

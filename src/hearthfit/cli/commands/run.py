@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hearthfit.cli.flags import RESULTS, Out, Report
+from hearthfit.cli.flags import RESULTS, Out, Report, SaveFits
 
 Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to use. All cores by default.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")]
@@ -13,6 +13,7 @@ def run(
     analysis: Annotated[Path, typer.Argument(metavar="ANALYSIS.toml")],
     out: Out = RESULTS,
     report: Report = True,
+    save_fits: SaveFits = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -23,4 +24,5 @@ def run(
 
     described = read_analysis(analysis)
     check_writable(out)
-    raise typer.Exit(run(described, described.read_study(), out, report, workers=workers, scheduler=scheduler))
+    study = described.read_study()
+    raise typer.Exit(run(described, study, out, report, save_fits=save_fits, workers=workers, scheduler=scheduler))
