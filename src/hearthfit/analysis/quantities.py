@@ -17,15 +17,15 @@ class Kind(NamedTuple):
     """False for a parameter that another estimate says more plainly."""
 
 
-_RATIO, _SHARE = "Ratio (log scale)", "Chance or share (%)"
+_SHARE = "Chance or share (%)"
 # In the order that a reader wants them.
 _KINDS = {
     "transmission_probability": Kind("Transmission", "Chance that a case infects a housemate (%)", "percent"),
     "sar": Kind("Attack rate", "Secondary attack rate (%)", "percent"),
-    "susceptibility": Kind("Susceptibility", _RATIO, "ratio"),
-    "infectivity": Kind("Infectivity", _RATIO, "ratio"),
-    "community": Kind("Community hazard", _RATIO, "ratio"),
-    "serial_interval_by": Kind("Serial interval", _RATIO, "ratio"),
+    "susceptibility": Kind("Susceptibility", "Susceptibility ratio (log scale)", "ratio"),
+    "infectivity": Kind("Infectivity", "Infectivity ratio (log scale)", "ratio"),
+    "community": Kind("Community hazard", "Community hazard ratio (log scale)", "ratio"),
+    "serial_interval_by": Kind("Serial interval", "Serial interval ratio (log scale)", "ratio"),
     "probability": Kind("Daily chance", "Daily chance of infection (%)", "percent"),
     "community_probability": Kind("Community", "Chance of infection from the community (%)", "percent"),
     "local_r": Kind("Local R", "Reproduction number"),
@@ -65,26 +65,26 @@ def headlines(names: Iterable[str]) -> list[str]:
 
 
 def typeset(text: str) -> str:
-    """'5 ≤ age < 19' for the label of a band, '5<=age<19'. Other text stays as it is."""
+    """'5 ≤ age < 19' for the label of a band, '5<=age<19', with spaces that do not break. Other text stays as it is."""
 
     def spaced(band: re.Match[str]) -> str:
-        signs = {"<=": " ≤ ", ">=": " ≥ ", "<": " < "}
-        return re.sub("<=|>=|<", lambda sign: signs[sign[0]], band[0])
+        signs = {"<=": "≤", ">=": "≥", "<": "<"}
+        return re.sub("<=|>=|<", lambda sign: f"\u00a0{signs[sign[0]]}\u00a0", band[0])
 
     return re.sub(r"(?<![\w<])(\d[\d.]*<=)?[^\W\d][\w()]*(<|>=)-?\d", spaced, text)
 
 
-def short_label(name: str) -> str:
-    term = split(name)[1]
-    return kind_of(name).words + (term and f": {typeset(term.replace(':', ', '))}")
+def short_label(name: str, with_kind: bool = True) -> str:
+    term, words = typeset(split(name)[1].replace(":", ", ")), kind_of(name).words
+    return f"{words}: {term}" if term and with_kind else term or words
 
 
 def percent(share: float) -> str:
     if not math.isfinite(share):
         return show(share)
     # A small chance keeps two digits, and one that is not certain must not read as 100%.
-    if 0 < share < 0.01:
-        return f"{100 * share:.2g}%"
+    if 0 < share < 0.00995:
+        return f"{100 * share:#.2g}%"
     return ">99.9%" if 0.9995 <= share < 1 else f"{100 * share:.1f}%"
 
 

@@ -98,13 +98,15 @@ def run(
 
 def _print(results: Results) -> None:
     say("\n".join(filter(None, [results.title, describe_totals(results.study)])))
+    told = set(results.study.audit.at("warning"))
     for name, fit in results.fits.items():
         say(f"\n{name}: {fit._summary}")
         for sentence in findings(fit):
-            say(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  "))
+            say(textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
         for finding in fit.study.audit.at("warning"):
-            if finding not in results.study.audit:
+            if finding not in told:
                 tell(f"Warning: {finding}")
+                told.add(finding)
         for alert in fit._alerts:
             tell(f"{name}: {alert}")
     for answer in results.answers.values():

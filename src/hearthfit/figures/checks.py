@@ -1,5 +1,6 @@
 """Observed against expected."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,8 @@ def observed_expected(answer: Answer) -> Figure:
         if "risk" in answer.tables and 1 < len(by_size := answer["risk"].query("by == 'size'")) <= _MOST_SIZES:
             drawings.append((_risks, by_size))
         if "delays" in answer.tables:
-            drawings.append((_delays, answer["delays"]))
+            origin = answer.tables["delays"].caption.rpartition(" after ")[2]
+            drawings.append((partial(_delays, origin), answer["delays"]))
         figure, panels = stack([2.1, *[1.3] * (len(drawings) - 1)])
         for axes, (draw, table) in zip(panels, drawings, strict=True):
             draw(axes, table)
@@ -82,7 +84,10 @@ def _root_scale(axes: Axes, which: str, top: float) -> None:
     """Counts vary about equally on this scale, and small ones stay visible."""
     functions = (lambda x: np.sign(x) * np.sqrt(np.abs(x)), lambda x: np.sign(x) * x**2)
     getattr(axes, f"set_{which}scale")("function", functions=functions)
-    ticks = sorted({round(float(f"{top * share**2:.1g}")) for share in (0, 0.2, 0.45, 0.7, 0.93)})
+    ticks = [0]
+    for tick in (step * 10**power for power in range(10) for step in (1, 2, 5)):
+        if tick <= top * 1.08 and tick**0.5 - ticks[-1] ** 0.5 > 0.11 * top**0.5:
+            ticks.append(tick)
     getattr(axes, f"set_{which}ticks")(ticks, [f"{tick:,}" for tick in ticks])
     getattr(axes, f"set_{which}lim")(0, top * 1.08)
 
@@ -121,10 +126,10 @@ def _risks(axes: Axes, table: pd.DataFrame) -> None:
     percent_ticks(axes.yaxis)
 
 
-def _delays(axes: Axes, table: pd.DataFrame) -> None:
+def _delays(origin: str, axes: Axes, table: pd.DataFrame) -> None:
     _compared(axes, np.arange(len(table)), table)
     axes.set_xticks(range(len(table)), _spans(table, "days"), size=8.5, rotation=90 * ("up_to" in table))
-    axes.set(xlabel="Days since the household's first or index onset", ylabel="Secondary cases")
+    axes.set(xlabel=f"Days after {origin}", ylabel="Secondary cases")
     whole_ticks(axes.yaxis)
 
 

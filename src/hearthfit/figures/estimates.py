@@ -29,13 +29,13 @@ def forest(fit: Fit, names: Names = None) -> Figure:
     panels: dict[str, list[Estimate]] = {}
     for name in chosen(names, list(rows), headlines(estimated)[:MOST_ROWS]):
         panels.setdefault(kind_of(name).axis, []).append(rows[name])
-    labels = [[label(short_label(row.name), 26) for row in panel] for panel in panels.values()]
+    labels = [[label(short_label(row.name, with_kind=False), 26, 2) for row in panel] for panel in panels.values()]
     heights = [len(texts) * (0.36 if "\n" in "".join(texts) else 0.25) + 0.05 for texts in labels]
     figure, every = stack(heights)
     for axes, (axis, panel), texts in zip(every, panels.items(), labels, strict=True):
         row_intervals(axes, np.array([row[1:4] for row in panel], dtype=float), kind_of(panel[0].name))
         axes.set_yticks(range(len(panel)), texts)
-        axes.set_xlabel("Odds ratio (log scale)" if fit.model.type == "chain-binomial" and "Ratio" in axis else axis)
+        axes.set_xlabel(axis.replace(" ratio", " odds ratio") if fit.model.type == "chain-binomial" else axis)
         for position, row in enumerate(panel):
             axes.text(1.04, position, _numbers(row), transform=axes.get_yaxis_transform(), va="center", size=9)
     return figure
@@ -68,7 +68,7 @@ def sensitivity(answer: Answer, names: Names = None) -> Figure:
         label(name, 26, 1) + ("" if status == "trusted" else f" ({status})")
         for name, status in zip(variants["variant"], variants["status"], strict=True)
     ]
-    figure, panels = grid(len(wanted), 2, 1.0 + 0.2 * len(variants), sharey=True)
+    figure, panels = grid(len(wanted), 2, 1.1 + 0.2 * len(variants), sharey=True)
     for axes, name in zip(panels, wanted, strict=True):
         rows = table[table["name"] == name].set_index("variant").reindex(variants["variant"])
         limits = rows[["estimate", "lower", "upper"]].to_numpy(float)
@@ -78,6 +78,6 @@ def sensitivity(answer: Answer, names: Names = None) -> Figure:
             axes.axvspan(lower, upper, color=PALE, alpha=0.5, linewidth=0, zorder=0)
             axes.axvline(centre, color=GREY, linewidth=0.8, zorder=0)
         axes.set_yticks(range(len(texts)), texts)
-        axes.set(title=label(short_label(name), 24), xlabel=label(kind_of(name).axis, 26))
+        axes.set(title=label(short_label(name), 28), xlabel=label(kind_of(name).axis, 30))
     figure.supylabel("Variant" + f" (the first {_MOST_VARIANTS})" * (len(fits) > len(variants)))
     return figure

@@ -10,7 +10,7 @@ from hearthfit.arrays import group_minimum
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.figures.marks import case_bars
-from hearthfit.figures.style import BLUE, ORANGE, PALE, day_axis, label, legend, single, styled, whole_ticks
+from hearthfit.figures.style import BLUE, INK, ORANGE, PALE, day_axis, label, legend, single, styled, whole_ticks
 
 MOST_TIMELINES = 25
 
@@ -62,9 +62,9 @@ def timelines(study: Study, *, individuals: bool = False) -> Figure:
     eligible = eligible[np.lexsort((size[eligible], total[eligible], -cases[eligible]))]
     shown = eligible[np.linspace(0, len(eligible) - 1, min(len(eligible), MOST_TIMELINES)).round().astype(int)]
 
-    figure, axes = single(1.35 + 0.21 * len(shown))
+    figure, axes = single(1.45 + 0.22 * len(shown))
     ends = np.append(study.first_member, len(study))
-    points: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
+    points: dict[bool, list[tuple[float, int, int]]] = {True: [], False: []}
     spans, names = [], []
     for row, household in enumerate(shown):
         members = np.arange(ends[household], ends[household + 1])
@@ -73,18 +73,22 @@ def timelines(study: Study, *, individuals: bool = False) -> Figure:
         if len(days) and not np.isnan(days).any():
             spans.append((row, days.min() - 0.4, days.max() + 0.4))
         for day in np.unique(delay[ill]):
-            together = ill[delay[ill] == day]
-            for primary in np.unique(study.primary[together]):
-                points[bool(primary)].append((day, row))
-            if len(together) > 1:
-                axes.annotate(f"×{len(together)}", (day, row), (4, 0), textcoords="offset points", va="center", size=8)
+            kinds, counts = np.unique(study.primary[ill[delay[ill] == day]], return_counts=True)
+            # A primary case and another of the same day stand side by side.
+            for primary, count, shift in zip(kinds, counts, np.linspace(0.3, -0.3, len(kinds)), strict=True):
+                points[bool(primary)].append((day + shift * (len(kinds) > 1), row, count))
         name = label(study.household_id.show(study.household_id.values[members[0]]), 20, 1) if individuals else ""
         names.append(f"{name} ({size[household]:g})" if individuals else f"{size[household]:g}")
     if spans:
         axes.hlines(*np.transpose(spans), color=PALE, linewidth=5, label="Follow-up", zorder=0)
     for primary, name, marker, colour in ((True, "Primary case", "s", ORANGE), (False, "Other case", "o", BLUE)):
         if points[primary]:
-            axes.plot(*np.transpose(points[primary]), marker, color=colour, label=name, markersize=5 + primary)
+            axes.plot(*np.transpose(points[primary])[:2], marker, color=colour, label=name, markersize=6)
+        for day, row, count in (point for point in points[primary] if point[2] > 1):
+            axes.plot(day, row, marker, color=colour, markersize=11)
+            axes.text(
+                day, row, str(count), color=INK if primary else "white", size=7.5, ha="center", va="center_baseline"
+            )
     axes.set_yticks(range(len(shown)), names)
     axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Days since the household's first onset")
     axes.set_ylabel("Household (size)" if individuals else "Household size")

@@ -38,7 +38,7 @@ def interventions(answer: Answer) -> Figure:
     else:
         place, series = efficacy, table["strategy"]
     places, titles, names = (list(dict.fromkeys(column)) for column in (place, title, series))
-    figure, panels = grid(min(len(titles), _MOST_PANELS), 2, 2.3, sharey=True)
+    figure, panels = grid(min(len(titles), _MOST_PANELS), 2, 2.5, sharey=True)
     for axes, heading in zip(panels, titles, strict=False):
         for i, name in enumerate(names):
             rows = (title == heading) & (series == name)
@@ -52,7 +52,7 @@ def interventions(answer: Answer) -> Figure:
         axes.set_xlabel(label(", ".join(strata), 30) if strata else "Vaccine efficacy")
     if len(titles) > len(panels):
         figure.suptitle(f"The first {len(panels)} of {len(titles)} groups", size=10)
-    figure.supylabel("Risk, as a ratio to\nno vaccination", ha="center")
+    figure.supylabel("Risk ratio, against no vaccination")
     legend(figure)
     return figure
 

@@ -22,6 +22,7 @@ INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 MARKERS = "osD^vPX"
 WIDTH = 6.4
+_LONG_PERIOD = 200
 
 _STYLE: Any = {
     "font.size": 10,
@@ -36,6 +37,8 @@ _STYLE: Any = {
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "figure.labelsize": 10,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.06,
     "legend.frameon": False,
     "legend.fontsize": 9.5,
     "legend.columnspacing": 1.2,
@@ -83,7 +86,7 @@ def single(height: float = 3.0) -> tuple[Figure, Axes]:
 
 def stack(heights: Sequence[float], **sharing: Any) -> tuple[Figure, list[Axes]]:
     """Panels one above another. Each gets room for its labels on top of its height."""
-    figure = canvas(sum(heights) + 0.6 * len(heights) + 0.2)
+    figure = canvas(sum(heights) + 0.65 * len(heights) + 0.2)
     return figure, list(figure.subplots(len(heights), squeeze=False, height_ratios=heights, **sharing)[:, 0])
 
 
@@ -143,10 +146,17 @@ def log_scale(axes: Axes, low: float, high: float, most: int = 6) -> None:
 
 def day_axis(axes: Axes, calendar: bool, event: str = "") -> None:
     """For x in days from 1970-01-01, which is Matplotlib's own origin, or in day numbers."""
-    axes.set_xlabel(("Date" if calendar else "Day") + (event and f" of {event}"))
+    name, (low, high) = ("Date" if calendar else "Day") + (event and f" of {event}"), axes.get_xlim()
     if not calendar:
+        axes.set_xlabel(name)
         whole_ticks(axes.xaxis)
         return
-    locator = dates.DayLocator() if np.ptp(axes.get_xlim()) < 9 else dates.AutoDateLocator(minticks=3, maxticks=8)
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    axes.xaxis.set_major_locator(
+        dates.DayLocator() if high - low < 9 else dates.AutoDateLocator(minticks=3, maxticks=8)
+    )
+    if high - low > _LONG_PERIOD:
+        axes.xaxis.set_major_formatter(dates.DateFormatter("%b\n%Y"))
+    else:
+        axes.xaxis.set_major_formatter(lambda day, _: f"{dates.num2date(day):%d %b}".lstrip("0"))
+        name += f" ({'–'.join(dict.fromkeys(str(dates.num2date(day).year) for day in (low + 1, high - 1)))})"
+    axes.set_xlabel(name)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hearthfit.analysis.profile_curves import profile_curves
@@ -10,7 +11,20 @@ from hearthfit.analysis.quantities import kind_of, short_label
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
 from hearthfit.figures.inputs import Names, chosen, require_fit
-from hearthfit.figures.style import BLUE, COLOURS, GREY, INK, PALE, SKY, grid, label, legend, log_scale, styled
+from hearthfit.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    PALE,
+    SKY,
+    grid,
+    label,
+    legend,
+    log_scale,
+    percent_ticks,
+    styled,
+)
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import Fit
 from hearthfit.inference.profile import DROP
@@ -25,8 +39,19 @@ def free_parameters(fit: Fit) -> list[str]:
     return [parameter.name for parameter in fit._likelihood.parameters if parameter.name not in fit.model.fixed]
 
 
-def _axis_label(name: str) -> str:
-    return label(short_label(name), 22, 3)
+def _name_axis(axes: Axes, name: str, low: float, high: float) -> None:
+    """In the unit that the tables use."""
+    scale = kind_of(name).scale
+    axes.locator_params(axis="x", nbins=3)
+    if _logged(name, low, high):
+        log_scale(axes, low, high, 4)
+    if scale == "percent":
+        percent_ticks(axes.xaxis)
+    axes.set_xlabel(label(short_label(name) + " (%)" * (scale == "percent"), 23, 3))
+
+
+def _logged(name: str, low: float, high: float) -> bool:
+    return low > 0 and (high > _WIDE * low or kind_of(name).scale == "ratio")
 
 
 @styled
@@ -40,16 +65,13 @@ def profiles(fit: Fit, names: Names = None) -> Figure:
         raise InputError("profiles needs a maximum-likelihood fit with one joint likelihood. Try `posteriors`.")
     free = free_parameters(fit)
     wanted = chosen(names, free, free[:MOST_PANELS])
-    figure, panels = grid(len(wanted), 2 if len(wanted) == 4 else 3, 1.6, sharey=True)
+    figure, panels = grid(len(wanted), 2 if len(wanted) == 4 else 3, 1.7, sharey=True)
     for axes, name, (values, fall) in zip(panels, wanted, profile_curves(fit, wanted), strict=True):
         axes.plot(values, fall.clip(-50), color=BLUE)
         axes.axhline(-DROP, color=GREY, linewidth=0.8, linestyle="--")
-        axes.set(xlabel=_axis_label(name), ylim=(-4, 0.3))
-        if values[0] > 0 and (values[-1] > _WIDE * values[0] or kind_of(name).scale == "ratio"):
-            log_scale(axes, values[0], values[-1], 4)
-        else:
-            axes.locator_params(axis="x", nbins=3)
-    figure.supylabel("Log-likelihood,\nless its maximum", ha="center")
+        axes.set_ylim(-4, 0.3)
+        _name_axis(axes, name, values[0], values[-1])
+    figure.supylabel("Relative log-likelihood")
     return figure
 
 
@@ -67,19 +89,16 @@ def _draws(fit: Fit, names: Names) -> list[tuple[Estimate, Floats]]:
 def posteriors(fit: Fit, names: Names = None) -> Figure:
     """Histograms of a Bayesian fit's draws, with the median and 95% interval; by default of the first 12 parameters."""
     each = _draws(fit, names)
-    figure, panels = grid(len(each), 2 if len(each) == 4 else 3, 1.55)
+    figure, panels = grid(len(each), 2 if len(each) == 4 else 3, 1.65)
     for axes, (row, draws) in zip(panels, each, strict=True):
         low, high = np.quantile(draws[np.isfinite(draws)], (0.002, 0.998))
-        logged = low > 0 and kind_of(row.name).scale != "percent" and high > _WIDE * low
-        edges = (np.geomspace if logged else np.linspace)(low, high, 31)
+        edges = (np.geomspace if _logged(row.name, low, high) else np.linspace)(low, high, 31)
         shares = 100 * np.histogram(draws, edges)[0] / draws.size
         axes.axvspan(row.lower, row.upper, color=PALE, alpha=0.6, linewidth=0, label="95% interval")
         axes.stairs(shares, edges, fill=True, color=SKY)
         axes.axvline(row.estimate, color=INK, linewidth=1, label="Median")
-        axes.set_xlabel(_axis_label(row.name))
-        axes.locator_params(nbins=3)
-        if logged:
-            log_scale(axes, low, high, 4)
+        axes.locator_params(axis="y", nbins=3)
+        _name_axis(axes, row.name, low, high)
     figure.supylabel("Share of draws (%)")
     legend(figure)
     return figure
@@ -89,13 +108,13 @@ def posteriors(fit: Fit, names: Names = None) -> Figure:
 def traces(fit: Fit, names: Names = None) -> Figure:
     """Each chain's draws in order; by default of the first 12 parameters. Chains that agree form one even band."""
     each = _draws(fit, names)
-    figure, panels = grid(len(each), 2 if len(each) in (2, 4) else 3, 1.45)
+    figure, panels = grid(len(each), 2 if len(each) in (2, 4) else 3, 1.55)
     for axes, (row, draws) in zip(panels, each, strict=True):
         kept = np.arange(0, draws.shape[1], -(-draws.shape[1] // _MOST_DRAWS_TRACED))
         for chain, values in enumerate(draws):
             # As vectors, these thousands of strokes would make most of a report's size.
             axes.plot(kept + 1, values[kept], color=COLOURS[chain % len(COLOURS)], lw=0.4, alpha=0.7, rasterized=True)
-        axes.set_title(_axis_label(row.name), size=9)
+        axes.set_title(label(short_label(row.name), 23, 3), size=9)
         axes.locator_params(nbins=3)
     figure.supxlabel("Draw, with a colour for each chain")
     figure.supylabel("Value")

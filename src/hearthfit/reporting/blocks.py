@@ -24,6 +24,7 @@ class Heading(NamedTuple):
 class Paragraph(NamedTuple):
     text: str
     quiet: bool = False
+    lead: str = ""
 
 
 class Bullets(NamedTuple):

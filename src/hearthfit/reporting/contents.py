@@ -13,12 +13,13 @@ from hearthfit.analysis.compare import compare
 from hearthfit.analysis.describe import describe
 from hearthfit.analysis.rates_by_size import rates_by_size
 from hearthfit.data.observations import Input, Observations
-from hearthfit.errors import InputError
+from hearthfit.errors import InputError, counted
 from hearthfit.inference.fit import Fit
 
 LARGE = 50_000
 """With more rows than this, whatever passes over the study many times is left for the user to ask for."""
 SIMULATIONS = 1_000
+_SLOW = "That takes long in so large a study, so ask for it with"
 
 
 class Entry(NamedTuple):
@@ -34,6 +35,7 @@ class Gap(NamedTuple):
     text: str
     error: str = ""
     """It may name people."""
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +79,8 @@ class Contents:
 
     @cached_property
     def _unasked(self) -> list[Entry | Gap]:
-        """A question that the user put, even in vain, is not put again."""
-        asked = {entry.answer.topic for entry in self.given} | set(self.failures)
+        """A question that the user put is not put again, except that no model goes unchecked beside a checked one."""
+        asked = {entry.answer.topic for entry in self.given} - {"check"}
         questions = {
             "describe": self._descriptions,
             "check": self._checks,
@@ -93,12 +95,16 @@ class Contents:
             yield _attempt("describe", label, f"{name} could not be described.", partial(describe, study))
 
     def _checks(self) -> Iterable[Entry | Gap]:
-        for name, fit in self.fits.items():
+        checked = [entry.name for entry in self.given if entry.answer.topic == "check"]
+        # A check does not say which fit it is of, so unnamed ones count only if there is one for each.
+        for name, fit in self.fits.items() if len(checked) < len(self.fits) else ():
             lacking = f"The model '{name}' was not checked against its data."
+            if name in checked:
+                continue
             if math.isnan(fit.loglik):
-                yield Gap("check", f"{lacking} Sliding windows overlap, so they cannot be simulated.")
+                yield Gap("check", f"{lacking} Sliding windows overlap, so they cannot be simulated.", name=name)
             elif len(fit.study) > LARGE:
-                yield Gap("check", f"{lacking} That takes long in so large a study, so ask for it with `check`.")
+                yield Gap("check", f"{lacking} {_SLOW} `check`.", name=name)
             else:
                 yield _attempt("check", name, lacking, partial(check, fit, simulations=SIMULATIONS, seed=self.seed))
 
@@ -110,7 +116,7 @@ class Contents:
         for first, group in groups.items():
             lacking, fit = f"The models {', '.join(map(repr, group))} were not compared.", group[first]
             if len(group) > 1 and fit.method == "bayes" and len(fit.study) > LARGE:
-                yield Gap("compare", f"{lacking} That takes long in so large a study, so ask for it with `compare`.")
+                yield Gap("compare", f"{lacking} {_SLOW} `compare`.")
             elif len(group) > 1:
                 yield _attempt("compare", "", lacking, partial(compare, group, seed=self.seed))
             elif any(other is not fit and other.model.type == fit.model.type for other in self.fits.values()):
@@ -122,6 +128,18 @@ class Contents:
             if fit.model.type == "reed-frost":
                 lacking = f"The model '{name}' has no rates by size."
                 yield _attempt("rates_by_size", name, lacking, partial(rates_by_size, fit, seed=self.seed))
+
+
+def totals(study: Observations) -> str:
+    """Without primary cases, everyone is at risk and nobody is a contact."""
+    numbers = dict(study.totals)
+    if numbers.get("primary_cases") == 0:
+        numbers = {name: numbers[name] for name in ("households", "people")} | {"cases": numbers["infected_contacts"]}
+    nouns = {name: name.replace("_", " ") for name in numbers}
+    return ", ".join(
+        counted(number, "person" if name == "people" else nouns[name].removesuffix("s"), nouns[name])
+        for name, number in numbers.items()
+    )
 
 
 def _reading(study: Observations) -> tuple[Any, ...]:
@@ -136,4 +154,4 @@ def _attempt(topic: str, name: str, lacking: str, ask: Callable[[], Answer]) -> 
     try:
         return Entry(ask(), name)
     except InputError as error:
-        return Gap(topic, lacking, str(error))
+        return Gap(topic, lacking, str(error), name)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from hearthfit.analysis.quantities import kind_of, percent, split, typeset, value_text
-from hearthfit.errors import counted
+from hearthfit.analysis.quantities import kind_of, percent, split, value_text
+from hearthfit.errors import counted, listing
 from hearthfit.inference.estimates import Estimate, show
 from hearthfit.inference.fit import Fit
 
@@ -34,7 +34,7 @@ def findings(fit: Fit) -> list[str]:
     if fit.model.type == "renewal":
         return list(_reproduction(rows["R"]))
     parts = (_within, _settings, _outside, _ratios, _interval, _features)
-    return [typeset(sentence) for part in parts for sentence in part(rows, fit.model)]
+    return [sentence for part in parts for sentence in part(rows, fit.model)]
 
 
 class _Rows:
@@ -45,7 +45,18 @@ class _Rows:
         return [row for row in self.all if split(row.name)[0] == stem]
 
     def reference(self, *stems: str) -> str:
-        return ", in the reference group," * any(self[stem] for stem in stems)
+        """Whom a baseline is for. The labels of an interaction's ratios do not tell."""
+        ratios = [row for stem in stems for row in self[stem]]
+        whose = {"susceptibility": "contact", "community": "contact", "infectivity": "source"}
+        groups: dict[str, dict[str, None]] = {}
+        for row in ratios:
+            (stem, term), whom = split(row.name), row.label.partition(": ")[2]
+            if ":" in term:
+                return ", in the reference group,"
+            level = whom.partition(" against ")[2] or f"{term} = {'no' if whom == term else 0}"
+            groups.setdefault(whose[stem], {})[level] = None
+        described = "; ".join(f"{role}: {listing(list(levels))}" for role, levels in groups.items())
+        return f", in the reference group ({described})," * bool(groups)
 
 
 def stated(row: Estimate, text: Callable[[float], str] | None = None, unit: str = "") -> str:
@@ -133,7 +144,7 @@ def _ratios(rows: _Rows, model: Any) -> Iterator[str]:
     for row in ratios[:_MOST_ALIKE]:
         stem, term = split(row.name)
         subject, whom = _RATIOS[stem][model.type == "chain-binomial"], row.label.partition(": ")[2]
-        whom = f"{whom} (yes against no)" if whom == term and not re.search("[=<>]", term) else whom
+        whom = f"{whom} (yes against no)" if whom == term and ":" not in term else whom
         if not math.isfinite(row.estimate):
             yield f"The {kind_of(row.name).words.lower()} ratio for {whom} {stated(row)}."
             continue
@@ -179,6 +190,9 @@ def _reproduction(windows: Sequence[Estimate]) -> Iterator[str]:
     yield text
     firm = [row for row in windows if row.interval != "fixed" and not row.note.replace("delta method", "")]
     if len(firm) > 1:
-        among = "Of the windows with enough cases and earlier days, the" if len(firm) < len(windows) else "The"
+        aside = counted(len(windows) - len(firm), "window")
+        among = "The"
+        if len(firm) < len(windows):
+            among = f"Leaving aside {aside} with a note in the table, such as at the start of the series, the"
         high, low = max(firm, key=lambda row: row.estimate), min(firm, key=lambda row: row.estimate)
         yield (f"{among} highest R {stated(high, show)}, {span(high)}. The lowest {stated(low, show)}, {span(low)}.")

@@ -22,16 +22,16 @@ _INTERVALS = {
 _MOST_NUMBERS = 15
 
 
-def model_paragraphs(fits: Mapping[str, Fit]) -> Iterator[str]:
-    """One for each type of model: what its fits share, and then what is each one's own."""
+def model_paragraphs(fits: Mapping[str, Fit]) -> Iterator[tuple[str, str]]:
+    """Leading words and text. For each type of model: what its fits share, and then what is each one's own."""
     for kind in dict.fromkeys(fit.model.type for fit in fits.values()):
         each = {name: sentences(fit) for name, fit in fits.items() if fit.model.type == kind}
         shared = [text for text in next(iter(each.values())) if all(text in others for others in each.values())]
-        opening = f"Model{'s' * (len(each) > 1)} {', '.join(map(repr, each))}. " * (len(fits) > 1)
-        yield opening + " ".join(shared)
+        named = f" ({', '.join(map(repr, each))})" * (len(fits) > 1)
+        yield f"Model{'s' * (len(each) > 1)}{named}.", " ".join(shared)
         for name, texts in each.items():
             if own := [text for text in texts if text not in shared]:
-                yield f"Model {name!r} in particular. {' '.join(own)}"
+                yield f"In {name!r}.", " ".join(own)
 
 
 def sentences(fit: Fit) -> list[str]:

@@ -15,13 +15,12 @@ from pydantic import Field
 from hearthfit.analysis.answer import Answer
 from hearthfit.data.counts import Counts
 from hearthfit.data.incidence import Incidence
-from hearthfit.data.observations import describe_totals
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
 from hearthfit.options import Options
 from hearthfit.output import write_files
-from hearthfit.reporting.contents import Contents, Entry
+from hearthfit.reporting.contents import Contents, Entry, totals
 from hearthfit.reporting.privacy import Privacy
 from hearthfit.reporting.results import Results
 from hearthfit.reporting.sections import Writer
@@ -133,7 +132,7 @@ def _page(contents: Contents) -> str:
     templates.filters |= {"plain": plain, "prose": prose, "kind": lambda block: type(block).__name__}
     return templates.get_template("report.html").render(
         title=contents.title or "Transmission report",
-        studies={name: describe_totals(study) for name, study in contents.studies.items()},
+        studies={name: totals(study) for name, study in contents.studies.items()},
         individuals=contents.individuals,
         sections=Writer(contents, privacy).sections(),
         version=__version__,

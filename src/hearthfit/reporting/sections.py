@@ -6,13 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from hearthfit import figures
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.quantities import headlines, split
 from hearthfit.data.audit import Finding
-from hearthfit.data.observations import describe_totals
 from hearthfit.errors import listing
 from hearthfit.figures.by_size import sized_transmission
 from hearthfit.figures.estimates import MOST_ROWS
@@ -20,7 +18,7 @@ from hearthfit.figures.uncertainty import MOST_PANELS, free_parameters
 from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
 from hearthfit.reporting.blocks import Block, Bullets, Cell, Heading, Paragraph, Terms, picture
-from hearthfit.reporting.contents import LARGE, Contents, Entry
+from hearthfit.reporting.contents import LARGE, Contents, Entry, totals
 from hearthfit.reporting.definitions import definitions
 from hearthfit.reporting.methods import model_paragraphs
 from hearthfit.reporting.privacy import Privacy
@@ -46,8 +44,20 @@ _FIGURES: dict[str, tuple[Callable[..., Any], str]] = {
 }
 _WITH_ESTIMATES = ("rates_by_size", "offspring", "household_reproduction", "sources")
 _COMPARING = ("compare", "feature_search", "sensitivity")
-_PLACED = ("describe", "check", "interventions", *_WITH_ESTIMATES, *_COMPARING)
-_STATISTICS = {"aic": "AIC", "aicc": "AICc", "deviance": "deviance"}
+# The answers that have a section, and what the methods call them.
+_SUBJECTS = {
+    "describe": "Crude rates",
+    "rates_by_size": "Rates by size",
+    "offspring": "Offspring distribution",
+    "household_reproduction": "Household reproduction number",
+    "sources": "Sources of infection",
+    "check": "Checks of fit",
+    "compare": "Comparison of models",
+    "feature_search": "Search of features",
+    "sensitivity": "Sensitivity",
+    "interventions": "Interventions",
+}
+_STATISTICS = {"aic": "AIC", "deviance": "deviance", "aicc": "AICc (from the deviance)"}
 
 
 class Section(NamedTuple):
@@ -62,7 +72,7 @@ class Writer:
 
     def sections(self) -> list[Section]:
         """One with nothing to say is left out."""
-        others = [entry for entry in self.contents.entries if entry.answer.topic not in _PLACED]
+        others = [entry for entry in self.contents.entries if entry.answer.topic not in _SUBJECTS]
         parts: list[tuple[str, str, Iterable[Block]]] = [
             ("findings", "Findings", summary(self.contents, self.privacy)),
             ("participants", "Definitions and participants", self._participants()),
@@ -81,7 +91,7 @@ class Writer:
         return [section for section in sections if section.blocks]
 
     def _study_heading(self, name: str) -> list[Block]:
-        return [Heading(name, describe_totals(self.contents.studies[name]))] * (len(self.contents.studies) > 1)
+        return [Heading(name, totals(self.contents.studies[name]))] * (len(self.contents.studies) > 1)
 
     def _participants(self) -> Iterator[Block]:
         flows = [entry for entry in self.contents.about("describe") if "flow" in entry.answer.tables]
@@ -91,8 +101,16 @@ class Writer:
             yield Terms(definitions(study))
             yield from (answer_table(entry.answer, "flow") for entry in flows if sole or entry.name == name)
             if study.kind != "people":
-                totals = Table("The study in all", pd.DataFrame([study.totals]))
-                yield answer_table(Answer("totals", "", {"totals": totals}), "totals")
+                yield Paragraph(f"The study has {totals(study)}.")
+            fits = {n: fit for n, fit in self.contents.fits.items() if self.contents.study_name(fit) == name}
+            fewer = [
+                (n, fit.study)
+                for n, fit in fits.items()
+                if fit.study.totals.get("people") != study.totals.get("people")
+            ]
+            if fewer:
+                rows = [[Cell(n), Cell(totals(used))] for n, used in fewer]
+                yield text_table("Left after a model set households aside (see the audit)", ["Model", "Analysed"], rows)
         for entry in flows:
             if not sole and entry.name not in self.contents.studies:
                 yield entry_heading(entry, self.contents)
@@ -116,8 +134,11 @@ class Writer:
     def _audit(self) -> Iterator[Block]:
         for name, study in self.contents.studies.items():
             yield from self._findings_table(f"How {name} was read", study.audit)
+        alike: dict[tuple[Finding, ...], list[str]] = {}
         for name, fit in self.contents.fits.items():
-            yield from self._findings_table(f"Further findings of the model '{name}'", own_findings(fit, self.contents))
+            alike.setdefault(tuple(own_findings(fit, self.contents)), []).append(repr(name))
+        for findings, names in alike.items():
+            yield from self._findings_table(f"Further findings when fitting {listing(names)}", findings)
 
     def _crude(self) -> Iterator[Block]:
         for name, study in self.contents.studies.items():
@@ -128,7 +149,9 @@ class Writer:
                 undated = study.weight[(study.infected == 1) & np.isnan(study.onset)].sum()
                 lacking = f" Cases without an onset ({undated:,.10g}) are not shown." * bool(undated)
                 yield picture(f"The epidemic curve{of}.{lacking}", figures.epidemic_curve, study)
-                caption = f"Onsets within households{of}, one household to a row. ×2 marks two onsets on one day."
+                caption = (
+                    f"Onsets within households{of}, one household to a row. A number counts the onsets of one day."
+                )
                 yield picture(caption, figures.timelines, study, individuals=self.privacy.individuals)
         for entry in self.contents.about("describe"):
             answer = entry.answer
@@ -143,7 +166,7 @@ class Writer:
         for name, fit in self.contents.fits.items():
             yield fit_heading(name, fit)
             yield from fit_alerts(fit)
-            yield Paragraph(f"Fitted to {describe_totals(fit.study)}. {_measures(fit)}", quiet=True)
+            yield Paragraph(f"Fitted to {totals(fit.study)}. {_measures(fit)}", quiet=True)
             yield from self._over_time(name, fit) if fit.model.type == "renewal" else self._parameters(name, fit)
         yield from self._answers(*_WITH_ESTIMATES)
 
@@ -218,7 +241,8 @@ class Writer:
                 yield picture(caption, figures.profiles, fit)
 
     def _gaps(self, topic: str) -> Iterator[Block]:
-        return iter(warning_box([f"{gap.text} {self.privacy.reason(gap.error)}" for gap in self.contents.gaps(topic)]))
+        for gap in self.contents.gaps(topic):
+            yield Paragraph(f"{gap.text} {self.privacy.reason(gap.error)}".strip())
 
     def _answers(self, *topics: str) -> Iterator[Block]:
         for topic in topics:
@@ -250,23 +274,26 @@ class Writer:
                 continue
             if table.personal and not self.privacy.individuals:
                 yield Paragraph(f"The table “{table.caption}” is left out, as it lists individuals.", quiet=True)
+            elif (answer.topic, name) == ("sensitivity", "fits"):  # Its numbers are in the table before it.
+                kept = table.frame.filter(["variant", "status", "method", "comparable", "warnings", "changes"])
+                yield answer_table(answer, name, table._replace(frame=kept))
             else:
-                # The figure of a check shows these.
                 drawn = answer.topic == "check" and name in ("sizes", "totals", "delays", "days")
                 yield answer_table(answer, name, table._replace(detail=table.detail or drawn))
 
     def _methods(self) -> Iterator[Block]:
-        texts = list(model_paragraphs(self.contents.fits))
-        used: dict[str, list[str]] = {}
-        for entry in sorted(self.contents.entries, key=lambda entry: entry.answer.topic != "describe"):
-            used.setdefault(entry.answer.method, []).append(entry.name)
-        for method, names in used.items():
+        paragraphs = [Paragraph(text, lead=lead) for lead, text in model_paragraphs(self.contents.fits)]
+        used: dict[tuple[str, str], list[str]] = {}
+        order = [*_SUBJECTS, *(entry.answer.topic for entry in self.contents.entries)]
+        for answer, name in sorted(self.contents.entries, key=lambda entry: order.index(entry.answer.topic)):
+            used.setdefault((_SUBJECTS.get(answer.topic, answer.title), answer.method), []).append(name)
+        for (subject, method), names in used.items():
             models = [repr(name) for name in names if name in self.contents.fits]
-            some = 0 < len(models) < len(self.contents.fits)
-            texts += [f"For {', '.join(models)}: " * some + method] * bool(method)
-        texts.append(f"The analysis was done with hearthfit {__version__}.")
-        yield from map(Paragraph, texts)
-        if works := cited(" ".join(texts)):
+            some = f" ({', '.join(models)})" * (0 < len(models) < len(self.contents.fits))
+            paragraphs += [Paragraph(method, lead=f"{subject}{some}.")] * bool(method)
+        yield from paragraphs
+        yield Paragraph(f"The analysis was done with hearthfit {__version__}.", lead="Software.")
+        if works := cited(" ".join(paragraph.text for paragraph in paragraphs)):
             yield Heading("References")
             yield Bullets(works)
 
@@ -320,4 +347,4 @@ def _written(value: Any) -> str:
     """Text stays as it was typed, without escapes, so that an identifier in it can be found."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_written(item)}" for key, item in value.items()) + " }"
-    return f"“{value}”" if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return f'"{value}"' if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -3,19 +3,17 @@
 from collections.abc import Iterator
 
 from hearthfit.analysis.answer import Answer
+from hearthfit.analysis.quantities import typeset
 from hearthfit.data.audit import Finding
-from hearthfit.data.observations import describe_totals
 from hearthfit.errors import counted
 from hearthfit.inference.fit import Fit
 from hearthfit.reporting.blocks import Alert, Block, Bullets, Heading, Paragraph
-from hearthfit.reporting.contents import Contents, Entry
+from hearthfit.reporting.contents import Contents, Entry, totals
 from hearthfit.reporting.findings import findings
 from hearthfit.reporting.privacy import Privacy
 
 _REJECTED = 0.05
-_MOST_FINDINGS = 4
-# How many of an answer's findings come up here. The rest repeat the fit's own, or are detail.
-_TOLD = {"check": 1, "rates_by_size": 0}
+_MOST_FINDINGS = 6
 
 
 def fit_heading(name: str, fit: Fit) -> Heading:
@@ -76,17 +74,26 @@ def summary(contents: Contents, privacy: Privacy) -> Iterator[Block]:
     for name, fit in contents.fits.items():
         yield fit_heading(name, fit)
         if len(contents.studies) > 1 or fit.study.totals != contents.studies[contents.study_name(fit)].totals:
-            yield Paragraph(f"Fitted to {contents.study_name(fit)}: {describe_totals(fit.study)}.", quiet=True)
+            yield Paragraph(f"Fitted to {contents.study_name(fit)}: {totals(fit.study)}.", quiet=True)
+        unchecked = [gap.text for gap in contents.gaps("check") if gap.name == name]
         own = [entry.answer for entry in checks if entry.name == name and fit.trusted]
-        yield Bullets([*findings(fit), *(answer.findings[0] for answer in own)])
+        yield Bullets([*map(typeset, findings(fit)), *(answer.findings[0] for answer in own), *unchecked])
         set_aside = [str(privacy.finding(f)) for f in own_findings(fit, contents) if f.level == "warning"]
         yield from fit_alerts(fit, *set_aside, *(text for answer in own for text in answer.warnings))
     for entry in contents.entries:
-        answer, fit_ = entry.answer, contents.fits.get(entry.name)
-        told = answer.findings[: _TOLD.get(answer.topic, _MOST_FINDINGS)] if fit_ is None or fit_.trusted else ()
+        answer, doubted = entry.answer, entry.name in contents.fits and not contents.fits[entry.name].trusted
+        told = () if doubted else _told(answer)
         if answer.topic != "describe" and entry not in checks and (told or answer.warnings):
             yield entry_heading(entry, contents)
             yield Bullets(told)
-            if told and answer.topic not in _TOLD and len(answer.findings) > len(told):
-                yield Paragraph(f"Its section below has {len(answer.findings) - len(told)} more.", quiet=True)
+            if told and len(answer.findings) > len(told):
+                yield Paragraph("Its section below has more.", quiet=True)
             yield from warning_box(answer.warnings)
+
+
+def _told(answer: Answer) -> tuple[str, ...]:
+    """The findings that come up here. The rest repeat the fit's own, or are detail."""
+    if answer.topic == "sensitivity":
+        moved = [text for text in answer.findings if "leaves the baseline's interval" in text]
+        return (*answer.findings[:1], *moved)[:_MOST_FINDINGS]
+    return answer.findings[: {"check": 1, "rates_by_size": 0}.get(answer.topic, _MOST_FINDINGS)]

@@ -13,11 +13,11 @@ from hearthfit.reporting.blocks import Cell, Grid, Tabular
 
 MOST_ROWS = 400
 _MOST_ROWS_UNFOLDED = 80
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = 9
 _MOST_VARIANTS_ACROSS = 3
 _SHARES = {"attack_rate", "risk", "power", "share", "share_of_primary_cases", "share_of_contacts", "efficacy"}
 _COUNTS = {"households", "people", "contacts", "primary_cases", "infected_contacts", "cases", "observed", "studies"}
-_GROUPING = {"by", "strategy", "efficacy", "variant", "size"}
+_GROUPING = {"by", "strategy", "variant", "size"}
 _HEADERS = {
     "aic": "AIC",
     "aicc": "AICc",
@@ -54,7 +54,9 @@ def answer_table(answer: Answer, name: str, table: Table | None = None) -> Tabul
     if name == "side_by_side":
         return Tabular(table.caption, _cut(_side_by_side(frame), 1 + _MOST_VARIANTS_ACROSS), _rest(table.frame))
     folded = table.detail or len(frame) > _MOST_ROWS_UNFOLDED
-    return Tabular(table.caption, _cut(_columns(frame, shares), _MOST_COLUMNS), _rest(table.frame), folded)
+    # A folded table is for the screen, where it can scroll.
+    parts = _cut(_columns(frame, shares), _MOST_COLUMNS + folded * len(frame.columns))
+    return Tabular(table.caption, parts, _rest(table.frame), folded)
 
 
 def text_table(caption: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Tabular:
@@ -113,7 +115,8 @@ def _columns(frame: pd.DataFrame, shares: set[str]) -> list[_Column]:
         texts, header = _texts(frame[name], name, shares), _header(name)
         cells = [Cell(text) for text in texts]
         if set(limits) <= set(names):
-            spans = map(_span, *(_texts(frame[limit], name, shares) for limit in limits))
+            both = _texts(pd.concat([frame[limit] for limit in limits]), name, shares)
+            spans = map(_span, both[: len(frame)], both[len(frame) :])
             cells = [Cell(text, span and f"({span})") for text, span in zip(texts, spans, strict=True)]
             header += " (95% range)" if name == "expected" else " (95% interval)"
             used |= set(limits)
@@ -121,10 +124,10 @@ def _columns(frame: pd.DataFrame, shares: set[str]) -> list[_Column]:
             ends = column_text(frame["up_to"])
             cells = [Cell(text if text == end else f"{text}–{end}") for text, end in zip(texts, ends, strict=True)]
             used.add("up_to")
-        elif position == 0 and name in _GROUPING and len(names) <= _MOST_COLUMNS + 2:
+        elif position == 0 and name in _GROUPING and len(names) <= _MOST_COLUMNS:
             cells = [Cell("" if i and text == texts[i - 1] else text) for i, text in enumerate(texts)]
         numeric = pd.api.types.is_numeric_dtype(frame[name]) and not pd.api.types.is_bool_dtype(frame[name])
-        columns.append(_Column(header, cells, numeric))
+        columns.append(_Column(header, cells, numeric and name != "efficacy"))
     return columns
 
 
@@ -142,7 +145,8 @@ def _side_by_side(frame: pd.DataFrame) -> list[_Column]:
 def _cut(columns: list[_Column], most: int) -> list[Grid]:
     """Each part repeats the leading columns of words, which say what a row is."""
     leading = next((i for i, column in enumerate(columns) if column.numeric), len(columns))
-    keys, rest = columns[: min(max(leading, 1), most - 2, 4)], columns[min(max(leading, 1), most - 2, 4) :]
+    repeated = min(max(leading, 1), most - 2)
+    keys, rest = columns[:repeated], columns[repeated:]
     count = max(-(-len(rest) // (most - len(keys))), 1)
     each = max(-(-len(rest) // count), 1)
     parts = [[*keys, *rest[start : start + each]] for start in range(0, max(len(rest), 1), each)]
