@@ -166,7 +166,8 @@ def test_bayesian_fits_agree_with_arviz_and_with_their_own_statistics(study):
         loo = arviz.loo(data, pointwise=True, reff=1.0)
         pointwise[name] = np.asarray(loo.loo_i if arviz.__version__ < "1" else loo.elpd_i)
         assert fit.statistics["elpd_loo"] == table["elpd_loo"][name] == pytest.approx(pointwise[name].sum(), abs=0.01)
-        assert table["elpd_loo_se"][name] == pytest.approx(loo.se, abs=0.01)
+        # ArviZ's own standard error divides by n before version 1, and by n − 1 from then on.
+        assert table["elpd_loo_se"][name] == pytest.approx(np.sqrt(240 * pointwise[name].var()), abs=0.01)
         assert table["dic"][name] == pytest.approx(-4 * each.sum(axis=2).mean() + 2 * fit.loglik)
     difference = pointwise["plain"] - pointwise["child"]
     assert table["elpd_difference"]["plain"] == pytest.approx(difference.sum(), abs=0.01)

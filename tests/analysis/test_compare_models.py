@@ -1,5 +1,7 @@
 """Comparison and sensitivity, on the other models and the other kinds of study."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from hearthfit.analysis.sensitivity import sensitivity
 from hearthfit.analysis.sources import sources
 from hearthfit.data.counts import read_counts
 from hearthfit.data.incidence import read_incidence
+from hearthfit.inference.criteria import LeaveOneOut
 from hearthfit.models import model_class
 
 ChainBinomial, FinalSize, ReedFrost, Renewal = map(
@@ -109,6 +112,16 @@ def test_one_linked_group_neither_fakes_nesting_nor_hides_it(school):
     assert set(answer["tests"]["reference"]) == {"chi-bar-square"}
     with pytest.raises(hf.InputError, match="incubating_at_end"):
         compared(school, a=chain("household"), b=chain("household", incubating_at_end=False))
+
+
+def test_cross_validation_does_not_rank_fits_that_leave_out_different_groups(school, monkeypatch):
+    monkeypatch.setattr(LeaveOneOut, "unreliable", 0)
+    studies = school, replace(school, memberships=None)
+    fits = [chain("household").fit(study, method="bayes", seed=1, draws=500, warmup=150) for study in studies]
+    answer = compare(*fits)
+    assert answer["bayesian"]["dic_difference"].notna().all()
+    assert answer["bayesian"]["elpd_difference"].isna().all()
+    assert "different groups" in answer.warnings[0]
 
 
 def test_the_chain_binomial_names_settings_as_sources(school):

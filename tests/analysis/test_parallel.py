@@ -1,4 +1,6 @@
+import json
 import os
+import shutil
 import sys
 import time
 
@@ -56,12 +58,24 @@ def test_refits_are_the_same_however_many_workers_there_are(monkeypatch):
 def test_wrong_settings_are_explained(monkeypatch):
     with pytest.raises(hf.InputError, match="workers = 0"):
         parallel_map(abs, [1], label="", workers=0)
+    with pytest.raises(hf.InputError, match="scheduler"):
+        parallel._Where(scheduler="")
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(hf.InputError, match=r"hearthfit\[dask\]"):
         parallel_map(abs, [1], label="", scheduler="unused")
 
 
-def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path, monkeypatch):
+def analysed(folder, command, *flags):
+    shutil.copy(hf.datasets.about("washington_households").folder / "people.csv", folder)
+    (folder / "a.toml").write_text(
+        'seed = 1\n[data]\nfile = "people.csv"\nfollow_up = 10\n'
+        '[models.a]\ntype = "final-size"\ncommunity = false\n[sensitivity.variants]\npower = { size = "power" }'
+    )
+    assert command("run", folder / "a.toml", "--out", folder / "out", "--no-report", *flags)[0] == 0
+    return json.loads((folder / "out" / "results.json").read_text())["analyses"]
+
+
+def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path, monkeypatch, command):
     dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
     draw, victim = drawing(), tmp_path / "victim"
 
@@ -79,5 +93,9 @@ def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path, mo
         found = parallel_map(work, range(len(SEEDS)), label="Draws", scheduler=cluster.scheduler_address)
         with pytest.raises(ZeroDivisionError):
             parallel_map(lambda x: 1 / x, [1, 0], label="", scheduler=cluster.scheduler_address)
+        before = cluster.scheduler.n_tasks
+        there = analysed(tmp_path, command, "--scheduler", cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks == before + 1
+    assert there == analysed(tmp_path, command, "--workers", "1")
     assert [value for value, _ in found] == EXPECTED
     assert int(victim.read_text()) not in (os.getpid(), found[20][1])

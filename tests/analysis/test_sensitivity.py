@@ -53,6 +53,12 @@ def test_each_variant_is_the_fit_that_its_change_describes(fit):
     assert wide.loc["aic", "small"].startswith("[")
 
 
+def test_a_row_that_changes_its_meaning_is_pointed_out(fit):
+    answer = sensitivity(fit, {"power": {"size": "power"}})
+    assert [text.split()[0] for text in answer.warnings if "not the same quantity" in text] == ["household_rate"]
+    assert not any(text.startswith("household_rate ") for text in answer.findings)
+
+
 def test_a_grid_crosses_its_axes_and_keeps_going_past_a_cell_that_cannot_be(fit):
     grid = {
         "outside": {"yes": {}, "no": {"community": False, "unset": ["fixed"]}},

@@ -66,3 +66,11 @@ def test_a_unit_that_rules_the_posterior_is_flagged_and_its_total_withheld():
     assert loo.pareto_k[2] > 0.7 > loo.pareto_k[1]
     assert loo.unreliable == 1
     assert set(bayesian_statistics(model, model.draws, loo)) == {"dic", "p_dic"}
+
+
+def test_a_unit_that_alone_decides_a_parameter_is_flagged_though_its_pareto_k_may_look_good():
+    model = SimpleNamespace(parameters=("mean",), study=Counts.study, weights=np.ones(1))
+    model.pointwise = lambda values: -(values**2) / 2
+    found = [leave_one_out(model, np.random.default_rng(seed).normal(size=(1, DRAWS, 1))) for seed in range(60)]
+    assert min(loo.pareto_k[0] for loo in found) < 0.7
+    assert all(loo.unreliable for loo in found)

@@ -41,7 +41,7 @@ def nesting(smaller: Family, larger: Family) -> Nesting | None:
         same_units = np.array_equal(smaller.weights, larger.weights)
         if same_units and not larger.thin:
             return _embedding(smaller, larger)
-        # The observed units prove too little, or a dropped setting links the households in other ways.
+        # The observed units prove too little, or two tables of memberships link the households in other ways.
         if same_units and _match(smaller, smaller.probes[0], larger, []) is None:
             return None
         wider = extended(smaller, larger, whole=not same_units)

@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -27,7 +28,8 @@ _QUIET_SECONDS = 5.0
 
 class _Where(Options):
     workers: int | None = Field(None, ge=1)
-    scheduler: str | None = None
+    # Dask would take an empty address to mean a default one.
+    scheduler: str | None = Field(None, min_length=1)
 
 
 def parallel_map(
@@ -112,7 +114,8 @@ def _on_this_machine(
 
 def _on_cluster(function: Callable[[Any], Any], items: Sequence[Any], address: str) -> Generator[dict[int, Any]]:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client, KilledWorker, as_completed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError("A scheduler needs Dask. Install it with: pip install 'hearthfit[dask]'") from None
     try:
@@ -125,5 +128,12 @@ def _on_cluster(function: Callable[[Any], Any], items: Sequence[Any], address: s
             print(f"Waiting for a worker to join the scheduler at {address} ...", file=sys.stderr, flush=True)
         # Each task holds its own data. The scheduler can run it again if a worker dies, as it cannot scattered data.
         futures = [client.submit(batch.run, pure=False) for batch in _batches(function, items, 0, max(threads, 4))]
-        for _, outcomes in as_completed(futures, loop=client.loop, with_results=True):
-            yield outcomes
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()
+        except KilledWorker:
+            raise InputError(
+                f"Each worker at {address} that took one piece of the work died. They may need more memory."
+            ) from None
+        except (CancelledError, CommClosedError):
+            raise InputError(f"The scheduler at {address} stopped before the work was done. Run it again.") from None

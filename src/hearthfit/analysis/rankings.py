@@ -76,7 +76,13 @@ def by_prediction(fits: Mapping[str, Fit]) -> Ranking:
     method = "Bayesian fits were ranked by the DIC, around the posterior medians (Spiegelhalter et al. 2002)"
     loos = {name: fit._loo for name, fit in fits.items() if fit._loo is not None}
     if len(loos) == len(fits):
-        frame = frame.merge(_cross_validation(fits, loos), on="model")
+        same_units = len({len(loo.weights) for loo in loos.values()}) == 1
+        frame = frame.merge(_cross_validation(fits, loos, same_units), on="model")
+        if not same_units:
+            warnings.append(
+                "The fits are not ranked by cross-validation. Their memberships link the households into different "
+                "groups, so each leaves out and predicts something else. Rely on the DIC."
+            )
         frame["trusted"] = frame.pop("trusted")
         findings += _best_predictor(frame)
         warnings += [
@@ -91,8 +97,8 @@ def by_prediction(fits: Mapping[str, Fit]) -> Ranking:
     return Ranking(Table("Bayesian fits by DIC, the best first", frame), findings, warnings, f"{method}.")
 
 
-def _cross_validation(fits: Mapping[str, Fit], loos: Mapping[str, LeaveOneOut]) -> pd.DataFrame:
-    usable = [name for name, loo in loos.items() if fits[name].trusted and not loo.unreliable]
+def _cross_validation(fits: Mapping[str, Fit], loos: Mapping[str, LeaveOneOut], same_units: bool) -> pd.DataFrame:
+    usable = [name for name, loo in loos.items() if same_units and fits[name].trusted and not loo.unreliable]
     best = max(usable, key=lambda name: loos[name].total, default="")
 
     def paired(name: str) -> bool:

@@ -98,7 +98,9 @@ def _verdict(
     held = [p.name for p, value in _estimates(larger) if value == p.upper < math.inf and p.name not in nested.at_bound]
     edge = [p.name for p, value in _estimates(smaller) if not p.lower < value < p.upper]
     if edge or held:
-        notes.append(f"approximate, as {listing([*dict.fromkeys(edge + held)])} has no estimate inside its range")
+        notes.append(
+            f"approximate, as an estimate is at the end of its range: {listing([*dict.fromkeys(edge + held)])}"
+        )
     reference = "chi-bar-square" if nested.at_bound else "chi-square"
     return _p_value(statistic, nested), reference, "; ".join(notes)
 

@@ -19,6 +19,7 @@ from hearthfit.inference.fit import Fit
 
 _MEASURES = ("loglik", "aic", "aicc", "dic")
 _MOST_FINDINGS = 15
+_MOST_MEANINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,7 @@ def summary(refits: Sequence[Refit]) -> Answer:
             "Each fit, and what was changed",
             pd.DataFrame(fits).assign(warnings=[len(r.warnings) for r in refits], changes=[r.changes for r in refits]),
         ),
-        "estimates": Table("Every estimate", pd.DataFrame(estimates).drop(columns="label"), detail=True),
+        "estimates": Table("Every estimate", pd.DataFrame(estimates), detail=True),
     }
     if tests := [test for r in others for test in r.tests]:
         tables["tests"] = Table("Likelihood-ratio tests between the baseline and a variant", pd.DataFrame(tests))
@@ -183,9 +184,24 @@ def _warnings(refits: Sequence[Refit]) -> Iterator[str]:
             if text not in refits[0].warnings:
                 further.setdefault(text, []).append(refit.name)
     yield from (f"Under {listing(names)}: {text}" for text, names in further.items())
+    yield from _other_meanings(refits)
     apart = [refit.name for refit in refits if refit.measures and refits[0].measures and not refit.comparable]
     if apart:
         yield (
             f"The likelihood under {listing(apart)} is of other observations than the baseline's. Its measures of "
             "fit stand in square brackets, and cannot be compared with the baseline's."
         )
+
+
+def _other_meanings(refits: Sequence[Refit]) -> Iterator[str]:
+    """One row of the side-by-side table may hold different quantities."""
+    meanings: dict[str, dict[str, list[str]]] = {}
+    for refit in refits:
+        for row in refit.rows:
+            meanings.setdefault(row.name, {}).setdefault(row.label, []).append(refit.name)
+    mixed = [name for name, labels in meanings.items() if len(labels) > 1]
+    for name in mixed[:_MOST_MEANINGS]:
+        each = [f"'{label}' under {listing(names, 3)}" for label, names in meanings[name].items()]
+        yield f"{name} is not the same quantity in every column. It is {'; '.join(each)}."
+    if rest := mixed[_MOST_MEANINGS:]:
+        yield f"Nor is {listing(rest)}. The table 'estimates' has each one's label."

@@ -11,12 +11,13 @@ import numpy as np
 from scipy.special import logsumexp
 
 from hearthfit.arrays import Floats, Integers, classes
-from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Likelihood
 
 # Importance weights that differ by less than this log factor have no tail to smooth.
 _EVEN = math.log(2)
 _MOST_PARAMETERS_OF_A_UNIT = 1.5
+# A unit that alone decides one parameter has a Pareto k of 1, but its estimate is under 0.7 about one time in ten.
+_DOUBTFUL_K, _DOUBTFUL_PARAMETERS = 0.5, 0.5
 _MOST_STORED = 16_000_000
 
 
@@ -45,7 +46,9 @@ class LeaveOneOut:
     @property
     def unreliable(self) -> float:
         """How many units have too high a Pareto k, or decide so much that the draws can miss their tail."""
-        doubted = (self.pareto_k > self.highest_good_k) | ~(self.fitted - self.elpd < _MOST_PARAMETERS_OF_A_UNIT)
+        decided = self.fitted - self.elpd
+        doubted = (self.pareto_k > self.highest_good_k) | ~(decided < _MOST_PARAMETERS_OF_A_UNIT)
+        doubted |= (self.pareto_k > _DOUBTFUL_K) & (decided > _DOUBTFUL_PARAMETERS)
         return float(self.weights[doubted].sum())
 
     def standard_error(self, against: "LeaveOneOut | None" = None) -> float:
@@ -70,11 +73,11 @@ def _values(likelihood: Likelihood, draws: Floats) -> Floats:
 def deviance_information(likelihood: Likelihood, draws: Floats) -> dict[str, float]:
     """The DIC (Spiegelhalter et al. 2002), around the posterior medians, which no change of scale alters."""
     values = _values(likelihood, draws)
-    try:
-        mean = float(np.mean([likelihood.loglik(row)[0] for row in values]))
-    except InputError:  # The model has no joint likelihood, as with windows that overlap.
+    at_medians = likelihood.loglik(np.median(values, axis=0))[0]
+    if math.isnan(at_medians):  # The model has no joint likelihood, as with windows that overlap.
         return {}
-    parameters = 2 * (likelihood.loglik(np.median(values, axis=0))[0] - mean)
+    mean = float(np.mean([likelihood.loglik(row)[0] for row in values]))
+    parameters = 2 * (at_medians - mean)
     return {"dic": parameters - 2 * mean, "p_dic": parameters}
 
 
