@@ -135,4 +135,6 @@ def _findings(ranked: pd.DataFrame, features: pd.DataFrame) -> tuple[str, ...]:
         if row["delta_aicc_without"] > 4:
             worse = f"every variant without it is worse by at least {row['delta_aicc_without']:.1f}"
             findings.append(f"The counts call for {row['meaning']} ({row['feature']}): {worse}.")
+    if {"S", "R"} <= set(best["features"]):
+        findings.append("It has both S and R, which trade off, so the counts tell little of either alone.")
     return (*findings, "Fit the chosen variant for its intervals, which do not allow for this choice among variants.")
