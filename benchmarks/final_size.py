@@ -2,6 +2,7 @@
 
 import time
 import tomllib
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,14 @@ import pandas as pd
 import hearthfit as hf
 from benchmarks.measure import Figure, cpu_seconds
 from hearthfit.analysis.interventions import interventions
+from hearthfit.errors import HearthfitWarning
 from hearthfit.models.final_size import FinalSize
 
 EXAMPLE = "tsang_simulated"
 
 
 def figures():
+    warnings.filterwarnings("ignore", ".* lack a susceptibility covariate", HearthfitWarning)
     about, study = hf.datasets.about(EXAMPLE), hf.datasets.load(EXAMPLE)
     analysis = tomllib.loads((about.folder / "analysis.toml").read_text("utf-8"))
     model = FinalSize(**{k: v for k, v in analysis["models"]["main"].items() if k not in ("type", "method")})
@@ -42,6 +45,7 @@ def _paper(model, study, truth, table):
         "Tsang's strategy table: largest Monte Carlo error of a ratio", answer.numbers["ratio_error"], "", at_most=0.002
     )
     yield Figure("Tsang's strategy table: largest Monte Carlo error of a limit", answer.numbers["limit_error"], "")
+    yield Figure("Tsang's model: sources of infection", cpu_seconds(lambda: hf.sources(fit, seed=1)), "CPU s")
 
 
 def _coverage(model, study, truth, studies=50):

@@ -106,6 +106,14 @@ def risks_from_every_graph(people):
     return np.tensordot(chance, _attributed(*reach), 1)
 
 
+def sources_from_every_graph(people):
+    """As `risks_from_every_graph`, among the graphs that agree with the statuses."""
+    chance, reach = _every_graph(people)
+    known = [k for k, person in enumerate(people) if person["infected"] is not None]
+    chance = chance * (reach[0][:, known] == [people[k]["infected"] for k in known]).all(axis=1)
+    return np.tensordot(chance / chance.sum(), _attributed(*reach), 1) * [not person["primary"] for person in people]
+
+
 def risks_in_simulated_graphs(people, graphs, rng):
     size = len(people)
     drawn = [

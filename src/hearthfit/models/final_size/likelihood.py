@@ -13,6 +13,7 @@ from hearthfit.models.final_size.kernel import LARGEST_RATE, evaluate
 from hearthfit.models.final_size.layout import Layout
 from hearthfit.models.final_size.members import Members
 from hearthfit.models.final_size.simulator import spread
+from hearthfit.models.final_size.sources import Sources
 from hearthfit.models.hazards import HazardModel, Hazards, collinearity_cautions
 from hearthfit.parameters.parameter import rate
 
@@ -72,6 +73,14 @@ class FinalSizeLikelihood(Likelihood):
             spread(infected, ends, infectivity, rates[members.from_household[contact]], inside)
             np.copyto(outcome, np.where(infected, -np.inf, np.inf), where=~study.primary)
         return outcomes
+
+    @cached_property
+    def _sources(self) -> Sources:
+        return Sources(self.study, self.members)
+
+    def sources(self, values: Floats) -> dict[str, Floats]:
+        community, household = self._sources(values)
+        return ({"community": community} if self.hazards.from_community else {}) | {"household": household}
 
     def explain_impossible(self, values: Floats) -> str:
         study = self.study
