@@ -133,7 +133,7 @@ def _on_cluster(function: Callable[[Any], Any], items: Sequence[Any], address: s
                 yield future.result()
         except KilledWorker:
             raise InputError(
-                f"Each worker at {address} that took one piece of the work died. They may need more memory."
+                f"One piece of the work killed every worker at {address} that tried it. They may need more memory."
             ) from None
         except (CancelledError, CommClosedError):
             raise InputError(f"The scheduler at {address} stopped before the work was done. Run it again.") from None
