@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+
+import matplotlib
 import numba
 import pytest
 
@@ -26,3 +31,12 @@ def test_no_option_starts_a_compilation():
             model(**options).fit(study, intervals="none")
         model(serial_interval=[0.1] * 10).fit(study, method="bayes", seed=1, draws=20, chains=2, warmup=50)
     assert recorder.buffer == []
+
+
+def test_arviz_needs_no_writable_cache(tmp_path):
+    (tmp_path / "file").touch()
+    cache = str(tmp_path / "file/cache")
+    code = "import os, hearthfit.compiled as c; assert c.import_arviz().rhat; print(os.environ['XDG_CACHE_HOME'])"
+    environment = os.environ | {"XDG_CACHE_HOME": cache, "MPLCONFIGDIR": matplotlib.get_cachedir()}
+    found = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
+    assert found.stdout.strip() == cache

@@ -1,8 +1,12 @@
-"""Numba kernels that compile once for each installation, whatever the data and options."""
+"""Numba kernels that compile once for each installation, and running where no cache can be written."""
 
+import os
 import sys
+import tempfile
+import warnings
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
@@ -50,3 +54,30 @@ def kernel(signature: str) -> Callable[[Function], Function]:
             return compile_with(function, cached=False)
 
     return compile_now
+
+
+@cache
+def import_arviz() -> Any:
+    """ArviZ, which would otherwise compile a variance of its own in every process, for no gain at our sizes."""
+    arviz = _import_without_a_cache()
+    if hasattr(arviz, "Numba"):
+        arviz.Numba.disable_numba()
+    return arviz
+
+
+def _import_without_a_cache() -> Any:
+    """ArviZ 0.23 notes in the user's cache that it has announced its next version, and fails if it cannot."""
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        try:
+            return import_module("arviz")
+        except OSError:
+            before = os.environ.get("XDG_CACHE_HOME")
+            with tempfile.TemporaryDirectory() as folder:
+                os.environ["XDG_CACHE_HOME"] = folder
+                try:
+                    for name in [name for name in sys.modules if name.startswith("arviz.")]:
+                        del sys.modules[name]
+                    return import_module("arviz")
+                finally:
+                    del os.environ["XDG_CACHE_HOME"]
+                    os.environ |= {} if before is None else {"XDG_CACHE_HOME": before}

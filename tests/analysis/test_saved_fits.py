@@ -212,3 +212,18 @@ def test_the_current_format_has_samples_of_every_model():
     expected = tomllib.loads((SAMPLES / f"fit-{saved_fits.FORMAT}/expected.toml").read_text())
     assert set(expected) == {path.stem for path in SAMPLES.glob(f"fit-{saved_fits.FORMAT}/*.hearthfit")}
     assert {sample["type"] for sample in expected.values()} == set(model_types())
+
+
+def test_power_and_the_report_are_the_same(saved, tmp_path):
+    fits = fitted("final-size"), hf.load_fit(saved("final-size"))
+    assert_same(
+        *(
+            hf.power(
+                fit, parameter="household_rate", null=0.02, households=[30], simulations=20, seed=1, workers=1
+            ).to_dict()
+            for fit in fits
+        )
+    )
+    for number, fit in enumerate(fits):
+        hf.report(fit, path=tmp_path / f"{number}.html")
+    assert (tmp_path / "0.html").read_text("utf-8") == (tmp_path / "1.html").read_text("utf-8")

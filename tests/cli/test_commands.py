@@ -211,17 +211,24 @@ PAIRS = "household,index,infected,onset\n" + "".join(f"{h},1,1,4\n{h},0,{h % 2},
     [
         ("size,cases,households\n2,1,9\n2,2,4\n", "--design", ["--design", "index-case"], "reed-frost"),
         ("Table 1\n;2;3\n1;9;8\n2;4;3\n3;-;2\n", "--design", ["--design", "index-case"], "reed-frost"),
-        (DAILY, "--cases", ["--cases", "new cases", "--gaps", "zero", "--generation-time", "mean=3, sd=1"], "renewal"),
+        (
+            DAILY.replace("New", "All"),
+            "--cases",
+            ["--cases", "all cases", "--gaps", "zero", "--generation-time", "mean=3, sd=1"],
+            "renewal",
+        ),
+        (DAILY.replace("New cases", "confirm"), "--gaps", ["--gaps", "zero", "--generation-time", "1"], "renewal"),
         (PAIRS.replace("household", "hh"), "--household", ["--household", "hh"], "final-size"),
     ],
-    ids=["counts", "matrix", "incidence", "people"],
+    ids=["counts", "matrix", "incidence", "usual names", "people"],
 )
 def test_fit_tells_the_kind_of_a_file_and_asks_for_what_it_lacks(command, tmp_path, content, needed, flags, model):
     (tmp_path / "data.csv").write_text(content)
     arguments = ("fit", tmp_path / "data.csv", "--out", tmp_path / "a", "--no-report")
     status, _, err = command(*arguments)
     assert status == 2 and f"On the command line: {needed}" in err
-    assert f"Using the {model} model" in command(*arguments, *flags, "--save-fits")[2]
+    status, _, err = command(*arguments, *flags, "--save-fits")
+    assert status == 0 and f"Using the {model} model" in err
     assert hf.load_fit(tmp_path / "a/main.hearthfit").model.type == model
     command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")
     first, second = (results(tmp_path / name)["models"]["main"]["estimates"] for name in "ab")

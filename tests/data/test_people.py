@@ -203,3 +203,7 @@ def test_every_lacking_role_is_named_at_once():
 def test_households_and_follow_up_past_their_limits():
     assert "more than 10,000 members" in refusal(pd.DataFrame({"household": 1, "onset": [1] * 10_001}))
     assert "less than or equal to 3660" in refusal(table("household,onset / 1,3"), follow_up=4000)
+
+
+def test_an_identifier_keeps_its_zeros_in_the_frame():
+    assert hf.read_people(table("hh,onset / 007,3 / 12,4"), household="hh").to_frame()["hh"].tolist() == ["007", "12"]

@@ -87,3 +87,17 @@ def test_index_needs_one_value_for_each_household():
     tied = hf.read_people(FRAME.assign(index=1, onset=1))
     assert "different values" in refusal("~ index(age)", ratios, study=tied)
     assert "cohort" in refusal("~ index(age)", ratios, study=STUDY.reread(design="cohort"))
+
+
+@pytest.mark.parametrize(
+    ("formula", "label"),
+    [
+        ("~ sex", "sex=male against sex=female"),
+        ("~ age:sex", "each unit of age, within sex=male"),
+        ("~ age * sex", "each unit of age and sex=male against sex=female"),
+        ("~ bands(age, 18):sex", "age<18 against age>=18, within sex=male"),
+    ],
+)
+def test_a_label_says_what_the_ratio_compares(formula, label):
+    factors = design(formula, STUDY, "f", "Ratio", np.ones(len(STUDY), dtype=bool)).factors()
+    assert factors.parameters[-1].label == f"Ratio: {label}"

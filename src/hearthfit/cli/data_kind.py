@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,4 +42,13 @@ def _other_kind(data: Mapping[str, Any]) -> str | None:
         return None
     if {"size", "cases"} <= words or sum(bool(re.fullmatch(r"(n_|size_)?\d+", name)) for name in names) > 1:
         return "counts"
-    return "incidence" if "cases" in words and not words & {"household", "households"} else None
+    grouped = words & {"household", "households", "hh", "family"}
+    if "cases" in words and not grouped:
+        return "incidence"
+    # The readers know further usual names for their columns.
+    trials = {"counts": {"design": "cohort"}} | ({} if grouped else {"incidence": {"gaps": "zero"}})
+    for kind, lenient in trials.items():
+        with suppress(InputError):
+            read_described({**lenient, **data, "kind": kind}, Path())
+            return kind
+    return None

@@ -218,7 +218,8 @@ class Sheet:
         self._typed.check_coded_days(name, column)
         if not np.isnan(column.values).all():
             self._day_kinds[name] = column.kind
-            if column.kind == "number" and np.nanmin(column.values) > 36_500 and np.nanmax(column.values) < 55_000:
+            serial = column.kind == "number" and 36_500 < np.nanmin(column.values) < 55_000
+            if serial and hasattr(self.options, "household"):  # Incidence, whose results show days, has its own.
                 action = "Read as day numbers, which gives the same estimates. To see dates, format them as dates."
                 self.log.add("note", "the days look like a spreadsheet's serial numbers", action, column=name)
         if len(set(self._day_kinds.values())) > 1:

@@ -261,6 +261,9 @@ class Study:
             if not np.isnan(getattr(self, name)).all():
                 roles[name] = Column("date" if self.calendar else "number", getattr(self, name))
         roles |= {"size": Column("number", self.size), "weight": Column("number", self.weight)}
+        # As numbers, identifiers would lose their leading zeros.
+        named = {role: getattr(self.options, role) for role in ("household", "person")}
+        as_typed = {find_name(name, self.columns): roles[role] for role, name in named.items() if name}
         others = {}
         for name, column in self.columns.items():
             role = plain_name(name)
@@ -268,7 +271,7 @@ class Study:
             if role in ROLES and chosen is not None and (not chosen or find_name(chosen, self.columns) != name):
                 others[f"{name}_column"] = column  # Under its own name it would be taken for the role.
             elif role not in roles:
-                others[name] = column
+                others[name] = as_typed.get(name, column)
         frame = pd.DataFrame({name: column.to_series() for name, column in (roles | others).items()})
         whole = [name for name in frame.select_dtypes("float") if _is_whole(frame[name].dropna())]
         return frame.astype(dict.fromkeys(whole, "Int64"))

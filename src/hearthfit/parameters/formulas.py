@@ -60,15 +60,22 @@ class Design:
             spread = _spread(column, self.weights)
             parts = [(self.variables[variable], level) for variable, level in term]
             name = ":".join(v.name if v.labels is None or level is None else v.labels[level] for v, level in parts)
-            label = " and ".join(_describe(v, level) for v, level in parts)
+            label = self._label(term)
             parameters.append(ratio(f"{self.role}[{name}]", f"{self.meaning}: {label}", spread))
         return Factors(tuple(parameters), own if values is None else self.exponents(values))
 
-
-def _describe(variable: Variable, level: int | None) -> str:
-    if variable.labels is None or level is None:
-        return variable.name if _is_yes_no(variable.values) else f"each unit of {variable.name}"
-    return variable.labels[level] + (f" against {variable.labels[variable.reference]}" * (level != variable.reference))
+    def _label(self, term: tuple[tuple[int, int | None], ...]) -> str:
+        """A category whose reference has a ratio too is no contrast: it says where the ratio holds."""
+        contrasts, strata = [], []
+        for position, level in term:
+            variable = self.variables[position]
+            if variable.labels is None or level is None:
+                contrasts.append(variable.name if _is_yes_no(variable.values) else f"each unit of {variable.name}")
+            elif tuple((v, variable.reference if v == position else own) for v, own in term) in self.terms:
+                strata.append(variable.labels[level])
+            else:
+                contrasts.append(f"{variable.labels[level]} against {variable.labels[variable.reference]}")
+        return " and ".join(contrasts) + (f", within {' and '.join(strata)}" if strata else "")
 
 
 def _is_yes_no(values: Floats) -> bool:

@@ -11,6 +11,7 @@ from hearthfit.cli.flags import RESULTS, Out, Report, SaveFits, data_table, expl
 from hearthfit.cli.terminal import tell
 from hearthfit.errors import InputError
 
+_SECTIONS = {"renewal": ("check",), "reed-frost": ("describe", "rates_by_size", "check")}
 _PANEL = "The model"
 Formula = Annotated[str | None, typer.Option(metavar="FORMULA", help="Such as '~ child'.", rich_help_panel=_PANEL)]
 Chances = Annotated[
@@ -37,6 +38,12 @@ def fit(
     generation_time: Annotated[
         str | None, typer.Option(metavar="LIST", help="Day by day, or as mean=2.9,sd=0.9.", rich_help_panel=_PANEL)
     ] = None,
+    window: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="Of the renewal model; 7 by default.", rich_help_panel=_PANEL)
+    ] = None,
+    features: Annotated[
+        str | None, typer.Option(metavar="LETTERS", help="Of the Reed-Frost model, as in PV.", rich_help_panel=_PANEL)
+    ] = None,
     **flags: Any,
 ) -> None:
     """From a file to a report, with no set-up.
@@ -48,7 +55,6 @@ def fit(
     from hearthfit.cli.analysis_file import parse_analysis
     from hearthfit.cli.data_kind import read_any_kind
     from hearthfit.cli.run import run
-    from hearthfit.cli.sections import section_names
     from hearthfit.output import check_writable
 
     if file.suffix.lower() == ".toml":
@@ -73,16 +79,20 @@ def fit(
         "infectiousness": infectiousness,
         "generation_time": generation_time,
     }
-    options = {"type": model, "method": method, "susceptibility": susceptibility, "infectivity": infectivity}
-    options |= {name: _delay(text) for name, text in delays.items()}
+    options: dict[str, Any] = {
+        "type": model,
+        "method": method,
+        "susceptibility": susceptibility,
+        "infectivity": infectivity,
+    }
+    options |= {name: _delay(text) for name, text in delays.items()} | {"window": window, "features": features}
     paths = {key: _seen_from(out, Path(data[key])) for key in ("file", "memberships") if key in data}
     document = {
         "seed": seed,
         "data": data | paths,
         "models": {"main": {name: value for name, value in options.items() if value is not None}},
     }
-    if study.kind != "incidence":
-        document |= {name: {} for name in ("describe", "check") if name in section_names()}
+    document |= {section: {} for section in _SECTIONS.get(model, ("describe", "check"))}
     text = _signed(tomli_w.dumps(document))
     with explaining_flags(*delays):
         analysis = parse_analysis(text, saved.name, out)
