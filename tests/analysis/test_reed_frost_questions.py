@@ -238,6 +238,16 @@ def test_the_mean_reproduction_numbers_of_1918(shared, mean, sd, published):
     assert means == pytest.approx(published, abs=0.15)
 
 
+def test_counts_without_a_case_give_no_number_for_spread():
+    fit = fitted(hf.ReedFrost(features="V"), counts([(2, 0, 10), (3, 0, 10)]))
+    answer = hf.rates_by_size(fit)
+    assert "secondary_attack_rate" not in answer.tables and answer.findings[0].endswith("is unknown.")
+    assert "say nothing about household_rate" in answer.warnings[0]
+    for ask in (lambda: hf.offspring(fit, R=2), lambda: hf.household_reproduction(renewal(), fit)):
+        with pytest.raises(InputError, match="these counts give none"):
+            ask()
+
+
 def test_each_question_refuses_the_wrong_fit():
     classic = held([3], "index-case", household_rate=0.2)
     for ask, message in (

@@ -32,6 +32,7 @@ def cells(counts):
         (LONG, {}),
         ("cases,1,2,3\n0,4,9,0\n1,2,0,5\n2,,3,\n", {}),
         ("Household size,1,2,3\n0,4,9,0\n1,2,0,5\n2,,3,\n", {}),
+        ("cases,1E+00,2.00,3\n0,4,9,0\n1,2,0,5\n2,,3,\n", {}),
         (",1,2,3\n0,4,9,0\n1,2,0,5\n2,,3,\n", {}),
         ("Cases in household,n=1,n=2,n=3,Total\n0,4,9,-,13\n1,2,–,5,7\n2,,3,,3\nTotal,6,12,5,23\n", {}),
         ("ill,1,2,3,Total people\n0,4,9,,22\n1,2,,5,17\n2,,3,,6\nTotal people,6,24,15,45\n", {"cases": "ill"}),

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import UNTRUSTED, reed_frost_likelihood
+from hearthfit.analysis.reed_frost_fits import doubts, reed_frost_likelihood, require_spread
 from hearthfit.errors import InputError
 from hearthfit.inference.estimates import show, show_interval
 from hearthfit.inference.fit import Fit
@@ -36,6 +36,7 @@ def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> 
     if not isinstance(renewal, Fit) or not isinstance(renewal.model, Renewal):
         raise InputError("household_reproduction needs a fit of the renewal model, and then one of reed-frost.")
     households = reed_frost_likelihood(reed_frost, "household_reproduction, after the renewal fit,")
+    require_spread(reed_frost, "household_reproduction")
     likelihood: Any = renewal._likelihood
     rng = np.random.default_rng(chosen.seed)
     infections = infection_days(households, reed_frost._result.values, likelihood.chances, chosen.outbreaks, rng)
@@ -72,7 +73,7 @@ def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> 
             "outbreak_size": float(infections.sum()),
             "untrusted": int(not reed_frost.trusted),
         },
-        (*[UNTRUSTED] * (not reed_frost.trusted), *(text.replace("R[", "R*[") for text in star.warnings)),
+        (*doubts(reed_frost), *(text.replace("R[", "R*[") for text in star.warnings)),
         f"The household generation time is from {chosen.outbreaks:,} outbreaks, simulated at the estimates of a "
         f"Reed-Frost fit to {reed_frost.study.inputs[0].name}, each begun by a random susceptible person. R* is the "
         "renewal estimate with that generation time (Fraser et al. 2011), which its limits take as known.",

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import limits_method, percent, reed_frost_likelihood, with_limits
+from hearthfit.analysis.reed_frost_fits import limits_method, percent, reed_frost_likelihood, require_spread, with_limits
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
@@ -35,6 +35,7 @@ def offspring(fit: Fit, /, **options: Any) -> Answer:
     chosen, likelihood = OffspringOptions(**options), reed_frost_likelihood(fit, "offspring")
     if not {"dispersion", "high_rate"} & {parameter.group for parameter in likelihood.parameters}:
         raise InputError("offspring needs a fit with the feature V or T. Without them all cases are alike.")
+    require_spread(fit, "offspring")
     number = np.arange(int(max(10, 5 * chosen.R)) + 1)
     people = likelihood.households_by_size * likelihood.sizes * (likelihood.sizes > 1)
 

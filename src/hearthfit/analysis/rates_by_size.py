@@ -20,10 +20,9 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
     study, sizes = likelihood.study, likelihood.sizes
     affected = study.cases > 0
     # Each rate is a ratio of two sums over households.
-    rates = {
-        "attack_rate": (study.cases, study.size),
-        "secondary_attack_rate": (affected * (study.cases - 1), affected * (study.size - 1)),
-    }
+    rates = {"attack_rate": (study.cases, study.size)}
+    if study.households[affected & (study.size > 1)].any():
+        rates["secondary_attack_rate"] = (affected * (study.cases - 1), affected * (study.size - 1))
     if not study.index_cases:
         rates["household_attack_rate"] = (affected, np.ones(len(study)))
     groups = np.vstack([sizes[:, None] == study.size, np.ones(len(study))])
@@ -39,7 +38,7 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
     columns = np.vstack([ratios(study.households), limits]).reshape(4, len(rates), -1)
     transmission, overall = _transmission(fit, sizes[sizes > 1])
     tables = {"transmission_probability": Table("Chance that a case infects a given housemate", transmission)}
-    findings = [f"A case infects a given susceptible housemate with a chance of {percent(*overall)}."]
+    findings = [f"The chance that a case infects a given susceptible housemate is {percent(*overall)}."]
     numbers: dict[str, float] = {}
     for i, name in enumerate(rates):
         observed, fitted, lower, upper = columns[:, i]

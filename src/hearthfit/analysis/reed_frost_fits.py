@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from hearthfit.arrays import Floats
-from hearthfit.errors import InputError
+from hearthfit.errors import InputError, listing
 from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
@@ -17,7 +17,6 @@ from hearthfit.models.reed_frost.likelihood import ReedFrostLikelihood
 
 _DRAWS = 1_000
 _SHIFT = 1e-5
-UNTRUSTED = "The Reed-Frost fit cannot be trusted, and so neither can these numbers."
 
 
 def reed_frost_likelihood(fit: Any, question: str) -> ReedFrostLikelihood:
@@ -26,9 +25,24 @@ def reed_frost_likelihood(fit: Any, question: str) -> ReedFrostLikelihood:
     return fit._likelihood
 
 
+def require_spread(fit: Fit, question: str) -> None:
+    if np.isnan(fit.estimates["estimate"]["transmission_probability"]):
+        raise InputError(f"{question} needs an estimate of spread within households, and these counts give none.")
+
+
+def doubts(fit: Fit) -> tuple[str, ...]:
+    """The warnings that any numbers worked out from this fit must carry."""
+    unknown = [row.name for row in fit._result.rows[: len(fit._result.values)] if np.isnan(row.estimate)]
+    texts = {
+        "The Reed-Frost fit cannot be trusted, and so neither can these numbers.": not fit.trusted,
+        f"The counts say nothing about {listing(unknown)}, so whatever depends on that is arbitrary.": bool(unknown),
+    }
+    return tuple(text for text, applies in texts.items() if applies)
+
+
 def with_limits(fit: Fit, compute: Callable[[Floats], Floats], seed: int | None) -> tuple[Floats, tuple[str, ...]]:
     """Rows of some quantities at the estimates and of their 95% limits, and warnings about them."""
-    estimates, warnings = compute(fit._result.values), () if fit.trusted else (UNTRUSTED,)
+    estimates, warnings = compute(fit._result.values), doubts(fit)
     try:
         draws = parameter_draws(fit, _DRAWS, np.random.default_rng(seed))
     except InputError as error:
@@ -55,7 +69,7 @@ def shares_with_limits(
     margins = Z_95 * errors / np.where((shares > 0) & (shares < 1), shares * (1 - shares), np.inf)
     limits = expit(logit(shares.clip(0, 1)) + np.outer([-1, 1], margins))
     method = "Limits are by the delta method, on the logit scale."
-    return np.vstack([shares, limits]), () if fit.trusted else (UNTRUSTED,), method
+    return np.vstack([shares, limits]), doubts(fit), method
 
 
 def limits_method(fit: Fit) -> str:
@@ -64,5 +78,7 @@ def limits_method(fit: Fit) -> str:
 
 
 def percent(estimate: float, lower: float, upper: float) -> str:
+    if np.isnan(estimate):
+        return "unknown"
     limits = "" if np.isnan(lower) else f" ({show(100 * lower)}% to {show(100 * upper)}%)"
     return f"{show(100 * estimate)}%{limits}"

@@ -12,21 +12,23 @@ from hearthfit.data.tables import Table
 from hearthfit.errors import InputError, listing
 
 DASHES = ("-", "–", "—")
-_ONE_NUMBER = re.compile(r"[^\d+<>≤≥%-]*(\d+)(?:\.0)?[^\d+<>≤≥%-]*")
+_ONE_NUMBER = re.compile(r"[^\d+<>≤≥%#-]*(\d+(?:\.0+)?|\d(?:\.\d+)?[eE]\+\d\d)[^\d+<>≤≥%-]*")
 _OPEN_ENDED = re.compile(r"\b(or|and|plus|over|under|more|than|least)\b", re.IGNORECASE)
 
 
 def _number(label: str) -> float:
     """3 for '3', 'n = 3' or '3 people'; NaN for '5+' or '3-4'."""
     match = _ONE_NUMBER.fullmatch(label)
-    return float(match[1]) if match and not _OPEN_ENDED.search(label) else np.nan
+    return float(match[1]) if match and float(match[1]) % 1 == 0 and not _OPEN_ENDED.search(label) else np.nan
 
 
 def _stub(sheet: Sheet) -> str:
     """The column that labels the rows. A caption that spans them, with a column to itself, is passed over."""
     named = sheet.name("cases") or sheet.name("size")
     filled = (name for name, column in sheet.columns.items() if np.isfinite(column.values).sum() > (len(sheet) > 1))
-    return named or next(filled, next(iter(sheet.columns)))
+    first = next(iter(sheet.columns))
+    labels = next(filled, first)
+    return named or (first if _is_numbered(labels) else labels)
 
 
 def _strays(sheet: Sheet, stub: str) -> list[str]:
@@ -71,7 +73,7 @@ def unfold(sheet: Sheet, table: Table) -> None:
     for name in (*np.array(headers)[np.isnan(across)], *_strays(sheet, stub)):
         sheet.log.add("error", "this header is not one whole number", cure, column=str(name))
     unread = np.isnan(along) & ~margin
-    shown = listing([f"'{label}'" for label in np.array(labels)[unread]], 5)
+    shown = listing([f"'{label}'" for label in np.unique(np.array(labels)[unread])], 5)
     sheet.log.add("error", f"{shown} is not one whole number", cure, rows=sheet.rows[unread], column=stub)
     others = [name for name in sheet.columns if name not in (stub, *headers)]
     if not any(np.isfinite(sheet.columns[name].values).all() for name in others if not _is_margin(name)):
