@@ -7,7 +7,13 @@ import pandas as pd
 from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import limits_method, percent, reed_frost_likelihood, require_spread, with_limits
+from hearthfit.analysis.reed_frost_fits import (
+    limits_method,
+    percent,
+    reed_frost_likelihood,
+    require_spread,
+    with_limits,
+)
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
