@@ -58,7 +58,8 @@ def _follow(profiler: Profiler, j: int, positions: Floats, inside: np.ndarray) -
 def _best_at(profiler: Profiler, j: int, position: float, near: Peak, inside: bool) -> Peak:
     try:
         peak = profiler.held_at(j, position, near)
-        # So low a point within the interval can only be on a lesser branch.
-        return profiler._afresh(j, peak) if inside and profiler.top.loglik - peak.loglik > DROP + 0.01 else peak
+        # So low a point within the interval can only be on a lesser branch, and with rival peaks any may be.
+        too_low = inside and profiler.top.loglik - peak.loglik > DROP + 0.01
+        return profiler._afresh(j, peak) if too_low or profiler._rivals else peak
     except HigherPeak as higher:
         return higher.peak

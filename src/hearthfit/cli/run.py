@@ -131,6 +131,10 @@ def _files(results: Results, save_fits: bool) -> dict[str, str | bytes]:
 
 
 def _page(results: Results, analysis: Analysis) -> str:
+    from hearthfit.reporting.contents import Contents
     from hearthfit.reporting.page import render
 
-    return render(results, getattr(analysis.sections.get("report"), "individuals", False))
+    contents = Contents.of(results, getattr(analysis.sections.get("report"), "individuals", False))
+    for text in contents.rejections:
+        tell(f"Warning: {text}")
+    return render(contents)

@@ -32,7 +32,7 @@ def row_intervals(axes: Axes, limits: Floats, kind: Kind, doubted: ArrayLike = F
         if which.any():
             axes.plot(estimate[which], rows[which], "o", color=BLUE, markerfacecolor=face, clip_on=False)
     axes.set(xlim=(low, high), ylim=(len(rows) - 0.4, -0.6))
-    axes.tick_params(axis="y", length=0)
+    axes.tick_params(axis="y", length=0, pad=7)
     axes.spines["left"].set_visible(False)
     if kind.scale in ("ratio", "log"):
         log_scale(axes, low, high, 5)
@@ -72,6 +72,7 @@ def case_bars(axes: Axes, day: Floats, series: Mapping[tuple[str, str], Floats],
     """Stacked counts, keyed by a label and a colour. A long period is counted in whole weeks."""
     first, span = day.min(), int(np.ptp(day)) + 1
     width = 1 if span <= most else 7 * -(-span // (7 * most))
+    first -= -span % width  # A last week that is cut short would look like a fall in cases.
     bins = ((day - first) // width).astype(np.int64)
     edges, below = first - 0.5 + width * np.arange(bins.max() + 2), np.zeros(bins.max() + 1)
     for (name, colour), weights in series.items():

@@ -15,10 +15,12 @@ from hearthfit.analysis.rates_by_size import rates_by_size
 from hearthfit.data.observations import Input, Observations
 from hearthfit.errors import InputError, counted
 from hearthfit.inference.fit import Fit
+from hearthfit.reporting.results import Results
 
 LARGE = 50_000
 """With more rows than this, whatever passes over the study many times is left for the user to ask for."""
 SIMULATIONS = 1_000
+_REJECTED = 0.05
 _SLOW = "That takes long in so large a study, so ask for it with"
 
 
@@ -49,6 +51,16 @@ class Contents:
     failures: Mapping[str, str] = field(default_factory=dict)
     other_inputs: tuple[Input, ...] = ()
 
+    @classmethod
+    def of(cls, results: Results, individuals: bool) -> "Contents":
+        # A comparison is keyed by its first model, but is of several.
+        entries = tuple(
+            Entry(answer, "" if answer.topic == "compare" else key.partition(".")[2])
+            for key, answer in results.answers.items()
+        )
+        run = (results.title, results.seed, individuals, results.failures, results.other_inputs)
+        return cls((results.study,), results.fits, entries, *run)
+
     @cached_property
     def studies(self) -> dict[str, Any]:
         """By name. Models may set aside different households of one file, so its fullest form stands for it."""
@@ -57,7 +69,7 @@ class Contents:
             forms.setdefault(_reading(study), []).append(study)
         fullest = [max(each, key=lambda study: (study.kind == "people", len(study))) for each in forms.values()]
         files = [study.inputs[0].name for study in fullest]
-        names = [file if files.count(file) == 1 else f"{file} (study {i})" for i, file in enumerate(files, 1)]
+        names = [file if files.count(file) == 1 else f"study {i} ({file})" for i, file in enumerate(files, 1)]
         return dict(zip(names, fullest, strict=True))
 
     def study_name(self, fit: Fit) -> str:
@@ -70,6 +82,15 @@ class Contents:
     @property
     def entries(self) -> list[Entry]:
         return [*self.given, *(found for found in self._unasked if isinstance(found, Entry))]
+
+    @property
+    def rejections(self) -> list[str]:
+        """A sentence for each check that its model fails."""
+        return [
+            f"{name + ': ' if name else ''}{answer.findings[0]} Its estimates and intervals may mislead."
+            for answer, name in self.about("check")
+            if answer.numbers.get("p_value", 1) <= _REJECTED
+        ]
 
     def about(self, *topics: str) -> list[Entry]:
         return [entry for topic in topics for entry in self.entries if entry.answer.topic == topic]

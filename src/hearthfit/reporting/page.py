@@ -22,7 +22,6 @@ from hearthfit.options import Options
 from hearthfit.output import write_files
 from hearthfit.reporting.contents import Contents, Entry, totals
 from hearthfit.reporting.privacy import Privacy
-from hearthfit.reporting.results import Results
 from hearthfit.reporting.sections import Writer
 from hearthfit.version import __version__
 
@@ -68,7 +67,7 @@ def report(*results: Any, **options: Any) -> Path:
         raise InputError("report needs something to report, as in report(model.fit(study)).")
     _require_same_names(fits, entries)
     contents = Contents(tuple(studies), fits, tuple(entries), chosen.title, chosen.seed, chosen.individuals)
-    write_files({chosen.path: _page(contents)}, (source.path for source in contents.inputs if source.path))
+    write_files({chosen.path: render(contents)}, (source.path for source in contents.inputs if source.path))
     return chosen.path
 
 
@@ -90,26 +89,7 @@ def _require_same_names(fits: Mapping[str, Fit], entries: list[Entry]) -> None:
                 )
 
 
-def render(results: Results, individuals: bool = False) -> str:
-    """The page of a run."""
-    entries = tuple(Entry(answer, key.partition(".")[2]) for key, answer in results.answers.items())
-    # A comparison is keyed by its first model, but is of several.
-    entries = tuple(Entry(entry.answer) if entry.answer.topic == "compare" else entry for entry in entries)
-    return _page(
-        Contents(
-            (results.study,),
-            results.fits,
-            entries,
-            results.title,
-            results.seed,
-            individuals,
-            results.failures,
-            results.other_inputs,
-        )
-    )
-
-
-def _page(contents: Contents) -> str:
+def render(contents: Contents) -> str:
     privacy = Privacy(contents.studies.values(), contents.individuals)
 
     def plain(text: str) -> str:

@@ -12,7 +12,6 @@ from hearthfit.reporting.contents import Contents, Entry, totals
 from hearthfit.reporting.findings import findings
 from hearthfit.reporting.privacy import Privacy
 
-_REJECTED = 0.05
 _MOST_FINDINGS = 6
 
 
@@ -43,19 +42,14 @@ def own_findings(fit: Fit, contents: Contents) -> list[Finding]:
     return [finding for finding in fit.study.audit if (finding.message, finding.place) not in known]
 
 
-def _rejects(answer: Answer) -> bool:
-    return answer.topic == "check" and answer.numbers.get("p_value", 1) <= _REJECTED
-
-
 def _grave(contents: Contents, privacy: Privacy) -> Iterator[str]:
     for name, fit in contents.fits.items():
         if not fit.trusted:
             yield f"The model '{name}' cannot be trusted. {fit.warnings[0]}"
     for name, error in contents.failures.items():
         yield f"`[{name}]` of the analysis file gave no result. {privacy.reason(error)}"
+    yield from contents.rejections
     for answer, name in contents.entries:
-        if _rejects(answer):
-            yield f"{name + ': ' if name else ''}{answer.findings[0]} Its estimates and intervals may mislead."
         for key, words in (("failed", "failed"), ("untrusted", "cannot be trusted")):
             if count := answer.numbers.get(key):
                 yield f"{answer.title}{f' ({name})' * bool(name)}: {counted(count, 'fit')} behind it {words}."

@@ -17,7 +17,7 @@ _MOST_COLUMNS = 9
 _MOST_VARIANTS_ACROSS = 3
 _SHARES = {"attack_rate", "risk", "power", "share", "share_of_primary_cases", "share_of_contacts", "efficacy"}
 _COUNTS = {"households", "people", "contacts", "primary_cases", "infected_contacts", "cases", "observed", "studies"}
-_GROUPING = {"by", "strategy", "variant", "size"}
+_GROUPING = {"strategy", "variant", "size"}
 _HEADERS = {
     "aic": "AIC",
     "aicc": "AICc",
@@ -34,7 +34,6 @@ _HEADERS = {
     "R_star": "R*",
     "sha256": "SHA-256",
     "ratio_error": "Monte Carlo error",
-    "by": "Characteristic",
 }
 
 
@@ -53,10 +52,25 @@ def answer_table(answer: Answer, name: str, table: Table | None = None) -> Tabul
         shares |= {"observed", "expected", "fitted", "estimate", "probability", "poisson"}
     if name == "side_by_side":
         return Tabular(table.caption, _cut(_side_by_side(frame), 1 + _MOST_VARIANTS_ACROSS), _rest(table.frame))
-    folded = table.detail or len(frame) > _MOST_ROWS_UNFOLDED
+    essential = answer.topic == "describe" and name != "weeks"
+    folded = table.detail or (len(frame) > _MOST_ROWS_UNFOLDED and not essential)
+    grouped = list(frame.columns[:2]) == ["by", "group"]
+    columns = _columns(frame.iloc[:, int(grouped) :], shares)
     # A folded table is for the screen, where it can scroll.
-    parts = _cut(_columns(frame, shares), _MOST_COLUMNS + folded * len(frame.columns))
+    parts = _cut(columns, _MOST_COLUMNS + folded * len(columns))
+    if grouped:
+        parts = [_under_headings(part, frame["by"].tolist()) for part in parts]
     return Tabular(table.caption, parts, _rest(table.frame), folded)
+
+
+def _under_headings(grid: Grid, groups: list[str]) -> Grid:
+    """A row of one cell heads each group, which takes less width than a column."""
+    rows: list[Sequence[Cell]] = []
+    for i, (group, row) in enumerate(zip(groups, grid.rows, strict=True)):
+        if (i == 0 and group != row[0].text) or (i > 0 and group != groups[i - 1]):
+            rows.append([Cell(group)])
+        rows.append(row)
+    return grid._replace(rows=rows)
 
 
 def text_table(caption: str, headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Tabular:
@@ -88,9 +102,7 @@ def _span(lower: str, upper: str) -> str:
 
 
 def _header(name: str) -> str:
-    words = _HEADERS.get(name) or " ".join(
-        _HEADERS.get(word, word) if word != "by" else word for word in name.split("_")
-    )
+    words = _HEADERS.get(name) or " ".join(_HEADERS.get(word, word) for word in name.split("_"))
     return words if name == "p_value" else words[:1].upper() + words[1:]
 
 
