@@ -84,7 +84,7 @@ def test_any_answer_is_shown(write):
     page = write(answer)
     assert sections(page) == ["findings", "further", "methods", "record"]
     assert "Found it. Warning Mind it." in page.text("findings") and "New. Like so." in page.text("methods")
-    assert page.text("further").count("<a> 1.50 (1 to ∞)") == 400 and "first 400 of 500 rows" in page.text("further")
+    assert page.text("further").count("<a> 1.50 (1.00 to ∞)") == 400 and "first 400 of 500 rows" in page.text("further")
 
 
 def test_a_wide_table_is_cut_without_losing_a_cell_or_a_row_name():

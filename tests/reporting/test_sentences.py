@@ -85,7 +85,8 @@ def test_awkward_intervals_are_said_as_they_are(row, words):
 
 
 def test_rounding_makes_no_chance_certain_or_nil():
-    assert [percent(x) for x in (0, 0.00004, 0.008, 0.5, 0.9999, 1)] == ["0.0%", "0.0040%", "0.80%", "50.0%", ">99.9%", "100.0%"]
+    shown = {0: "0.0%", 0.00004: "0.0040%", 0.008: "0.80%", 0.5: "50.0%", 0.9999: ">99.9%", 1: "100.0%"}
+    assert {share: percent(share) for share in shown} == shown
 
 
 def test_only_bands_are_typeset():

@@ -28,6 +28,8 @@ class Privacy:
             (re.compile(rf"({column}\s*[=!]=\s*){_VALUE}", re.IGNORECASE), r"\1…"),
             (re.compile(rf"({column}\s+(?:not\s+)?in\s*){_VALUES}", re.IGNORECASE), r"\1…"),
             (re.compile(rf"(?:'[^' =][^'=]*'|\"[^\"=']*\"|\b\d[\w.]*)(\s*[=!]=\s*{column})", re.IGNORECASE), r"…\1"),
+            # The audit's remark on such a rule when nobody has that identifier, which may be a misspelt name.
+            (re.compile(rf"({column} is never )'.*'", re.IGNORECASE), r"\1…"),
             (_REFIT_FAILED, f". {WITHHELD}"),
             (_NAMED, r"row \1"),
         )
