@@ -26,7 +26,7 @@ class Page(NamedTuple):
             source = re.search(rf'<section id="{section}">(.*?)</section>', source, re.DOTALL)[1]
         figures = [base64.b64decode(data).decode() for data in re.findall(r'svg\+xml;base64,([^"]+)"', source)]
         marked = re.sub(r"<style.*?</style>", "", " ".join([source, *figures]), flags=re.DOTALL)
-        return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub("</?code>", "", marked))).split())
+        return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", re.sub("</?(code|time)>", "", marked))).split())
 
 
 @pytest.fixture(scope="session")

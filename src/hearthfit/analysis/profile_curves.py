@@ -7,7 +7,7 @@ import numpy as np
 from hearthfit.arrays import Floats
 from hearthfit.inference.fit import Fit
 from hearthfit.inference.maximise import Peak, Surface, maximise
-from hearthfit.inference.profile import DROP, HigherPeak, Profiler
+from hearthfit.inference.profile import DROP, Z_95, HigherPeak, Profiler
 from hearthfit.inference.space import Space
 from hearthfit.parameters.transforms import constrain, unconstrain
 
@@ -26,6 +26,8 @@ def profile_curves(fit: Fit, names: Sequence[str]) -> Iterator[tuple[Floats, Flo
         j, row = space.names.index(name), rows[name]
         with np.errstate(all="ignore"):
             marks = unconstrain(np.array([row.lower, row.estimate, row.upper]), space.lower[j], space.upper[j])
+            if row.interval == "none" and fit._result.covariance is not None:
+                marks[::2] = marks[1] + np.array([-Z_95, Z_95]) * np.sqrt(fit._result.covariance[j, j])
             positions = _positions(marks, space.start[j], space.step[j])
             inside = (positions >= marks[0]) & (positions <= marks[2]) & (row.interval == "profile")
             loglik = _follow(profiler, j, positions, inside)

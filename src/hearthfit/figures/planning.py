@@ -52,7 +52,7 @@ def interventions(answer: Answer) -> Figure:
         axes.set_xlabel(label(", ".join(strata), 30) if strata else "Vaccine efficacy")
     if len(titles) > len(panels):
         figure.suptitle(f"The first {len(panels)} of {len(titles)} groups", size=10)
-    figure.supylabel("Risk ratio, against no vaccination")
+    figure.supylabel("Relative risk of infection")
     legend(figure)
     return figure
 

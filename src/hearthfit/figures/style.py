@@ -139,7 +139,9 @@ def log_scale(axes: Axes, low: float, high: float, most: int = 6) -> None:
             break
     if len(ticks) > most:
         ticks = ticks[np.log10(ticks).round() % -(-len(ticks) // most) == 0]
-    axes.set_xticks(ticks if len(ticks) > 1 else np.geomspace(low, high, 5)[1::2])
+    if len(ticks) < 2:  # Over so short a range the scale is nearly straight.
+        ticks = np.array([tick for tick in ticker.MaxNLocator(most - 1).tick_values(low, high) if low <= tick <= high])
+    axes.set_xticks(ticks)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:.4g}")
     axes.xaxis.set_minor_locator(ticker.NullLocator())
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pydantic import Field
 
 from hearthfit.analysis.answer import Answer
@@ -96,11 +96,9 @@ def render(contents: Contents) -> str:
         return _UNPRINTABLE.sub("\ufffd", privacy.text(text))
 
     def prose(text: str) -> Markup:
-        """Messages put the names of options between backticks."""
-        parts = re.split(r"`([^`]+)`", plain(text))
-        return Markup("").join(
-            Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts)
-        )
+        """Messages put the names of options between backticks, and a date should not break at a hyphen."""
+        marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(plain(text)))
+        return Markup(re.sub(r"\b\d{4}-\d\d-\d\d\b", r"<time>\g<0></time>", marked))
 
     templates = Environment(
         loader=PackageLoader("hearthfit.reporting"),

@@ -39,7 +39,10 @@ _FIGURES: dict[str, tuple[Callable[..., Any], str]] = {
         figures.sensitivity,
         "Estimates and 95% intervals by variant. The band is the baseline's interval.",
     ),
-    "interventions": (figures.interventions, "The risk of infection from all sources, with 95% intervals."),
+    "interventions": (
+        figures.interventions,
+        "Risk from all sources, as a ratio to that without vaccination, with 95% intervals.",
+    ),
     "power": (figures.power, "What a study of each size would achieve, with 95% Monte Carlo intervals."),
 }
 _WITH_ESTIMATES = ("rates_by_size", "offspring", "household_reproduction", "sources")
