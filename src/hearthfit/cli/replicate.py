@@ -20,7 +20,11 @@ def run_example(example: str, file: str = "analysis.toml", sections: Collection[
     results = carry_out(analysis, analysis.read_study())
     faults = [f"[{name}] {reason}" for name, reason in results.failures.items()]
     faults += [f"[models.{name}] {fit.warnings[0]}" for name, fit in results.fits.items() if not fit.trusted]
-    faults += [f"[{name}] A refit failed." for name, answer in results.answers.items() if answer.numbers.get("failed")]
+    faults += [
+        f"[{name}] A refit failed or cannot be trusted."
+        for name, answer in results.answers.items()
+        if answer.numbers.get("failed") or answer.numbers.get("untrusted")
+    ]
     if faults:
         raise InputError(f"{example}/{file}: {' '.join(faults)}")
     return results

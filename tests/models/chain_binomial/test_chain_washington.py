@@ -53,9 +53,9 @@ def test_the_questions_work_on_it(fit):
     assert MODEL.fit(simulate(fit, seed=1), intervals="none").loglik != fit.loglik
 
 
-@pytest.mark.parametrize(("name", "variants"), [("analysis", 1), ("scenarios", 20), ("natural_histories", 11)])
-def test_each_analysis_file_runs(command, tmp_path, name, variants):
-    status, output, _ = command("run", FOLDER / f"{name}.toml", "--out", tmp_path, "--no-report")
-    assert status == 0 and output.count(f"{variants} of {variants} variant") == 2
+def test_the_analysis_file_runs(command, tmp_path):
+    # The replication runs the example's other two files.
+    status, output, _ = command("run", FOLDER / "analysis.toml", "--out", tmp_path, "--no-report")
+    assert status == 0 and output.count("1 of 1 variant") == 2
     estimates = json.loads((tmp_path / "results.json").read_text("utf-8"))["models"]["by_age"]["estimates"]
     assert estimates["susceptibility[child]"]["estimate"] == pytest.approx(1 / 0.3494, rel=0.01)

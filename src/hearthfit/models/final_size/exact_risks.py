@@ -38,6 +38,7 @@ def exact_risks(people: Sequence[Person], primaries: Floats | None) -> Floats:
     del started[0]
     outcomes = _outcomes(started, everyone, escapes, 0)
 
+    infectivity = np.sum([person.infectivity for person in people], axis=0) + (0 if primaries is None else primaries)
     risks = np.empty((2, len(outside[0]), len(people), outside[0].shape[1]))
     for k in everyone:
         # With links from both sources a case counts half for each, unless nobody else brought infection home.
@@ -48,7 +49,11 @@ def exact_risks(people: Sequence[Person], primaries: Floats | None) -> Floats:
             brought_home = dict.fromkeys(others, np.ones_like(primaries))
         beside = _outcomes(brought_home, [j for j in everyone if j != k], escapes, 1 << k)
         risks[0, :, k] = outside[k] - sum(chance * doubly[k][cases] for cases, chance in beside.items()) / 2
-        risks[1, :, k] = sum(chance for cases, chance in outcomes.items() if cases >> k & 1) - risks[0, :, k]
+        at_home = sum(chance for cases, chance in outcomes.items() if cases >> k & 1) - risks[0, :, k]
+        # Rounding must not leave a risk below zero, or any risk to someone who is fully protected.
+        person = people[k]
+        most = person.averaged(-np.expm1(-person.from_household * infectivity[person.household]))
+        risks[1, :, k] = np.clip(at_home, 0, most)
     return risks
 
 
