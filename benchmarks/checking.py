@@ -9,6 +9,7 @@ from scipy import stats
 import hearthfit as hf
 from benchmarks.measure import SHARED, Figure, cpu_seconds
 from hearthfit.data.readers import read_described
+from hearthfit.inference.fit import FitOptions
 
 STUDIES = 400
 
@@ -37,7 +38,8 @@ def _false_alarms():
     design = hf.Households(households=300, sizes={2: 2, 3: 3, 4: 3, 5: 2}, follow_up=10)
     values = {"household_rate": 0.2, "size_exponent": 1, "community_rate": 0.003}
     values |= {"serial_interval_shape": 2, "serial_interval_scale": 3}
-    fits = (model.fit(hf.simulate(model, design, values=values, seed=s), intervals="none") for s in range(STUDIES))
+    studies = (hf.simulate(model, design, values=values, seed=seed) for seed in range(STUDIES))
+    fits = (model._fit(study, FitOptions(intervals="none")) for study in studies)
     p_values = np.array([hf.check(fit, simulations=500, seed=s).numbers["p_value"] for s, fit in enumerate(fits)])
     yield _share("Check: true models rejected at 5%", p_values <= 0.05, 0.05)
 
@@ -45,7 +47,7 @@ def _false_alarms():
 def _coverage():
     """Each household has a beta-distributed risk with a mean of 0.15, and children have 1.5 times that."""
     rng, rates, ratios = np.random.default_rng(1), [], []
-    for _ in range(STUDIES):
+    for _ in range(5 * STUDIES):
         household = np.repeat(np.arange(100), rng.integers(2, 7, 100))
         child = rng.integers(2, size=len(household))
         risk = 0.6 * rng.beta(0.5, 1.5, 100)[household] * (1 + child / 2)

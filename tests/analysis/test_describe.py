@@ -157,6 +157,19 @@ def test_default_groups_leave_out_identifiers_and_symptoms_are_no_risk_factor():
     assert rates.query("by == 'sex'")["group"].tolist() == ["f", "m", "missing"]
 
 
+def test_text_groups_are_in_the_order_of_their_numbers():
+    frame = pd.DataFrame(
+        {"household": range(5), "arm": ["a160", "a20", "a20", "a3", None], "infected": [1, 1, 1, 0, 0]}
+    )
+    rates = described(frame, by="arm")["attack_rates"].query("by == 'arm'")
+    assert list(zip(rates["group"], rates["cases"], strict=True)) == [
+        ("a3", 0),
+        ("a20", 2),
+        ("a160", 1),
+        ("missing", 0),
+    ]
+
+
 @pytest.mark.parametrize("design", ["cohort", "index-case"])
 def test_counts_give_what_their_line_list_gives(design):
     frame = clustered(120)
@@ -175,7 +188,7 @@ def test_daily_cases_are_summed_by_week():
     answer = hf.describe(hf.read_incidence(pd.DataFrame({"day": days, "cases": [1, 2, 3, 4, 5, 6, 7, 9, 2, 1]})))
     assert answer["weeks"][["days", "cases"]].to_numpy().tolist() == [[7, 28], [3, 12]]
     assert "40 cases" in answer.findings[0]
-    assert "9, on day 2020-03-08" in answer.findings[0]
+    assert "9, on 2020-03-08" in answer.findings[0]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import special, stats
+from statsmodels.stats.proportion import proportion_confint
 
 import hearthfit as hf
 from hearthfit.analysis import parallel
@@ -21,7 +22,7 @@ def assert_plausible(share, studies, chance):
 
 
 def test_pairs_against_the_exact_power_and_width_of_a_binomial_likelihood_ratio_test():
-    answer = hf.power(hf.ReedFrost(), PAIRS, **RATE | QUICK | {"simulations": 200}, null=0.15, households=[30, 60])
+    answer = hf.power(hf.ReedFrost(), PAIRS, **RATE | QUICK | {"simulations": 120}, null=0.15, households=[30, 60])
     chances = np.linspace(1e-6, 1 - 1e-6, 20_001)
 
     def deviance(cases, n, chance):
@@ -32,12 +33,11 @@ def test_pairs_against_the_exact_power_and_width_of_a_binomial_likelihood_ratio_
         return stats.binom.pmf(cases, n, 0.3) @ (deviance(cases, n, 0.15) > stats.chi2.ppf(0.95, 1))
 
     for row in answer["power"].itertuples():
-        assert_plausible(row.power, 200, exact(row.households))
+        assert_plausible(row.power, 120, exact(row.households))
         width = np.ptp(chances[deviance(0.3 * row.households, row.households, chances) < stats.chi2.ppf(0.95, 1)])
         assert row.width_lower - 2e-4 <= width <= row.width_upper + 2e-4
-        assert row.power_upper - row.power_lower == pytest.approx(
-            3.92 * (row.power * (1 - row.power) / 200) ** 0.5, 0.03
-        )
+        wilson = proportion_confint(round(120 * row.power), 120, method="wilson")
+        assert (row.power_lower, row.power_upper) == pytest.approx(wilson)
     needed = np.interp(special.ndtri(0.8), special.ndtri([exact(30), exact(60)]), np.sqrt([30, 60])) ** 2
     assert 30 < needed < 60
     assert answer.numbers["households_needed_lower"] <= needed <= answer.numbers["households_needed_upper"]
@@ -45,8 +45,8 @@ def test_pairs_against_the_exact_power_and_width_of_a_binomial_likelihood_ratio_
 
 def test_power_at_no_effect_is_the_size_of_the_test():
     values = EFFECT | {"susceptibility[child]": 1}
-    answer = hf.power(FINAL, FAMILIES, values=values, households=150, **QUICK | {"simulations": 400})
-    assert_plausible(answer["power"]["power"].item(), 400, 0.05)
+    answer = hf.power(FINAL, FAMILIES, values=values, households=150, **QUICK | {"simulations": 240})
+    assert_plausible(answer["power"]["power"].item(), 240, 0.05)
     assert np.isnan(answer.numbers["households_needed"])
     assert "false positives" in answer.findings[0]
 

@@ -11,6 +11,7 @@ from hearthfit.analysis.describe_people import characteristics, flow, ordinary_c
 from hearthfit.analysis.describe_rates import Contacts
 from hearthfit.analysis.groups import Grouping, Names, by_size, grouping, whole
 from hearthfit.arrays import ranks_within
+from hearthfit.data.columns import show_day
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted, listing
 from hearthfit.options import Options
@@ -131,9 +132,11 @@ def _incidence(study: Any) -> Answer:
     weeks = days.groupby(np.arange(len(days)) // 7).agg(
         first_day=("day", "first"), days=("day", "size"), cases=("cases", "sum")
     )
-    first, last, peak = (str(days["day"].iloc[i]).removesuffix(" 00:00:00") for i in (0, -1, days["cases"].argmax()))
+    first, last, peak = (
+        "day " * (not study.calendar) + show_day(study.day[i], study.calendar) for i in (0, -1, study.outcomes.argmax())
+    )
     finding = (
-        f"There are {counted(days['cases'].sum(), 'case')} from day {first} to day {last}. "
-        f"The most on one day is {days['cases'].max():,.10g}, on day {peak}."
+        f"There are {counted(days['cases'].sum(), 'case')} from {first} to {last}. "
+        f"The most on one day is {days['cases'].max():,.10g}, on {peak}."
     )
     return Answer("describe", _TITLE, {"weeks": Table("Cases by week", weeks.reset_index(drop=True))}, (finding,))

@@ -9,7 +9,7 @@ from hearthfit.analysis.groups import Grouping
 from hearthfit.arrays import classes
 from hearthfit.data.case_definitions import DEFINITIONS
 from hearthfit.data.columns import Column, find_name, plain_name
-from hearthfit.data.people import _ROLES
+from hearthfit.data.people_options import ROLES
 from hearthfit.data.study import Study
 
 _IDENTIFYING = re.compile(
@@ -25,7 +25,7 @@ _PEOPLE_FOR_EACH_VALUE = 4
 
 def ordinary_columns(study: Study) -> list[str]:
     """Age, and the columns with a few values. None plays a role, holds dates or could identify someone."""
-    chosen = {role: getattr(study.options, role) for role in _ROLES}
+    chosen = {role: getattr(study.options, role) for role in ROLES}
     roles = {find_name(name or role, study.columns) for role, name in chosen.items() if name is not False}
     return [name for name, column in study.columns.items() if name not in roles and _is_ordinary(study, name, column)]
 

@@ -1,6 +1,7 @@
 """Dividing people into groups, by a column or an expression."""
 
 import ast
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -80,10 +81,23 @@ def of_column(name: str, column: Column, among: Flags, banded: bool = True) -> G
     known = column.values[among & ~np.isnan(column.values)]
     if column.kind == "number" and np.isin(known, (0, 1)).all():
         return Grouping.of(name, column.values, among, lambda value: ("no", "yes")[int(value)], 0.0)
+    if column.kind == "text":
+        column = _in_natural_order(column)
     if not banded or column.kind == "text" or len(np.unique(known)) <= _MOST_NUMBERS_LISTED:
         return Grouping.of(name, column.values, among, column.show)
     in_years = plain_name(name) in ("age", "age_years", "index_age") and _AGE_CUTS[1] <= known.max() <= 120
     return _banded(name, column.values, among, _AGE_CUTS if in_years else _quartiles(known), column.show)
+
+
+def _in_natural_order(column: Column) -> Column:
+    """1:20 comes before 1:160. An order that is not alphabetical was chosen, and stays."""
+    if list(column.levels) != sorted(column.levels):
+        return column
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), level) for level in column.levels]
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    place = np.append(np.argsort(order), np.nan)
+    codes = np.nan_to_num(column.values, nan=len(order)).astype(np.int64)
+    return Column("text", place[codes], tuple(column.levels[i] for i in order))
 
 
 def _quartiles(values: Floats) -> list[float]:

@@ -11,9 +11,9 @@ from pydantic import Field, field_validator, model_validator
 from hearthfit.arrays import Flags, Integers, ranks_within
 from hearthfit.data.audit import Audit
 from hearthfit.data.columns import Column, plain_name
+from hearthfit.data.limits import MAX_FOLLOW_UP
 from hearthfit.data.observations import Input
-from hearthfit.data.people import _ROLES, MAX_FOLLOW_UP
-from hearthfit.data.people_options import PeopleOptions
+from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing
 from hearthfit.options import Named, Options
@@ -68,7 +68,7 @@ class Households(Options):
         if self.households * np.average(list(map(int, self.sizes)), weights=list(self.sizes.values())) > MAX_PEOPLE:
             raise InputError(f"A made-up study may have {MAX_PEOPLE:,} people. Ask for fewer households.")
         for name, _ in columns:
-            if plain_name(name) in _ROLES or (name in self.household_covariates and name in self.covariates):
+            if plain_name(name) in ROLES or (name in self.household_covariates and name in self.covariates):
                 raise InputError(f"The covariate '{name}' has the name of another column. Rename it.")
         for name in self.index_covariates.keys() - self.covariates.keys():
             raise InputError(f"index_covariates has '{name}', so give its frequency in contacts under covariates.")
