@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import hearthfit as hf
@@ -25,6 +25,7 @@ ODD = [
     "1.5",
     "1,234",
     "1e308",
+    "9e99",
     "999",
     "007",
     "yes",
@@ -73,6 +74,7 @@ def read_in_every_way(source, options):
 
 
 @MANY
+@example([["household", "onset", "age"], ["1", "1", "1e308"]], {"design": "cohort"}, ",")
 @given(tables(), OPTIONS, st.sampled_from([",", ";", "\t", " ", None]))
 def test_any_table_gives_a_study_or_our_own_error(tmp_path_factory, rows, options, separator):
     source = tmp_path_factory.getbasetemp() / "any.csv"

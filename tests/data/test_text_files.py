@@ -174,3 +174,10 @@ def test_a_small_csv_imports_nothing_slow(file):
     ).stdout
     slow = {"scipy", "numba", "formulaic", "charset_normalizer", "python_calamine", "pyreadstat", "pyarrow.parquet"}
     assert not slow & set(loaded.split())
+
+
+def test_an_input_is_protected_after_the_working_folder_changes(file, tmp_path, monkeypatch):
+    monkeypatch.chdir(file(CLEAN).parent)
+    study = hf.read_people("people.csv")
+    monkeypatch.chdir(tmp_path.parent)
+    assert study.inputs[0].path.samefile(tmp_path / "people.csv")

@@ -8,6 +8,8 @@ import pyarrow.compute as pc
 
 from hearthfit.arrays import Flags, Floats
 
+# No measurement is larger, and sums and squares of such numbers cannot overflow.
+_LARGEST = 1e100
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: 45, 0xA0: 32, 0x202F: 32, 0x2019: 39}
 
 
@@ -33,4 +35,4 @@ def read_numbers(texts: pa.Array, decimal: str) -> Floats:
     if grouped.any():
         digits = pc.replace_substring_regex(digits, grouping, "")
     values[simple | grouped] = pc.replace_substring(digits, decimal, ".").cast(pa.float64()).to_numpy()
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(np.abs(values) < _LARGEST, values, np.nan)

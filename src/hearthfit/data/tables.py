@@ -38,13 +38,12 @@ class Table:
     """Each row's number as a spreadsheet shows it."""
     checksum: str
     path: Path | None = None
+    """Absolute, so that it still names the file after the working folder has changed."""
     findings: tuple[Finding, ...] = ()
     separator: str | None = None
     """None unless it was a text file."""
     opened_with: Mapping[str, str | None] = field(default_factory=dict)
     """The options that the cells depend on."""
-    location: Path | None = None
-    """Where the file is, whatever the working folder becomes."""
 
 
 def read_table(source: Any, options: TableOptions) -> Table:
@@ -63,10 +62,10 @@ def read_table(source: Any, options: TableOptions) -> Table:
 def _reopened(table: Table, options: TableOptions) -> Table:
     if all(getattr(options, key) in (None, value) for key, value in table.opened_with.items()):
         return table
-    if table.location is None:
+    if table.path is None:
         _refuse_sheet(options, table.name)
         return table
-    again = read_table(table.location, options)
+    again = read_table(table.path, options)
     if again.checksum != table.checksum:
         raise InputError(f"{table.name} has changed since it was read. Read it afresh.")
     return again
@@ -119,11 +118,10 @@ def _table(grid: Grid, checksum: str, path: Path | None, options: TableOptions) 
         {name: _column(cells, grid.codes.get(name)) for name, cells in columns.items()},
         rows,
         checksum,
-        path,
+        path and path.expanduser().absolute(),
         tuple(grid.log.findings),
         grid.separator,
         {"sheet": options.sheet, "encoding": options.encoding},
-        path and path.expanduser().absolute(),
     )
 
 

@@ -124,7 +124,7 @@ class Typist:
     def _numbers(self, column: "_Attempt", readings: _Readings) -> Typed:
         point, comma = readings.numbers["."], readings.numbers[","]
         marks: set[str] = {self._options.decimal} if self._options.decimal else readings.marks
-        differing = (point != comma) & np.isfinite(point + comma)
+        differing = (point != comma) & np.isfinite(point) & np.isfinite(comma)
         if len(marks) > 1 and differing.any():
             marks = self._marks
             if len(marks) != 1:
