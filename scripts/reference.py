@@ -13,7 +13,11 @@ _NOTICE = "<!-- Written by scripts/reference.py. Edit the source instead. -->"
 
 def _commands():
     root = typer.main.get_command(app)
-    parts = ["# Commands", inspect.cleandoc(root.help), "Results go to standard output, and all else to standard error."]
+    parts = [
+        "# Commands",
+        inspect.cleandoc(root.help),
+        "Results go to standard output, and all else to standard error.",
+    ]
     for name, command in root.commands.items():
         arguments = [parameter for parameter in command.params if parameter.param_type_name == "argument"]
         usage = [p.name.upper() if p.required else f"[{p.name.upper()}]" for p in arguments]
@@ -45,11 +49,19 @@ def _api():
             parts += [_entry(f"hf.{name}.{inner}", getattr(thing, inner)) for inner in thing.__all__]
         elif callable(thing):
             parts += [f"## {name}", _entry(f"hf.{name}", thing)]
-    return [*parts, "## Every model", _entry("model.fit", hf.OnsetHazard.fit), _entry("model.replace", hf.Renewal.replace)]
+    return [
+        *parts,
+        "## Every model",
+        _entry("model.fit", hf.OnsetHazard.fit),
+        _entry("model.replace", hf.Renewal.replace),
+    ]
 
 
 def pages():
-    return {name: "\n\n".join([_NOTICE, *parts]) + "\n" for name, parts in {"commands.md": _commands(), "api.md": _api()}.items()}
+    return {
+        name: "\n\n".join([_NOTICE, *parts]) + "\n"
+        for name, parts in {"commands.md": _commands(), "api.md": _api()}.items()
+    }
 
 
 if __name__ == "__main__":

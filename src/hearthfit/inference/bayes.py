@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hearthfit.arrays import Floats
+from hearthfit.compiled import import_arviz
 from hearthfit.inference import nuts
 from hearthfit.inference.derived_limits import Quantity
 from hearthfit.inference.estimates import Estimate
@@ -79,8 +80,7 @@ def _sample(posterior: Posterior, options: FitOptions, seed: int, progress: bool
 
 
 def _diagnose(chains: nuts.Chains) -> tuple[dict[str, float | bool], list[Caution]]:
-    import arviz
-
+    arviz = import_arviz()
     each = np.moveaxis(chains.points, 2, 0)
     with np.errstate(all="ignore"):
         ess = float(np.min([arviz.ess(draws, method="bulk") for draws in each]))

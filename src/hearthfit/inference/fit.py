@@ -1,5 +1,6 @@
 """The one kind of result that every model gives, by either method."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -136,7 +137,8 @@ class Fit:
     @property
     def _heading(self) -> str:
         method = "Bayesian" if self.method == "bayes" else "maximum likelihood"
-        return f"{self.model.type} model, {method}; log-likelihood {self.loglik:.2f}"
+        loglik = "" if math.isnan(self.loglik) else f"; log-likelihood {self.loglik:.2f}"
+        return f"{self.model.type} model, {method}{loglik}"
 
     def _table(self) -> pd.DataFrame:
         cells = {row.name: (show(row.estimate), show_interval(row), row.note) for row in self._result.rows}

@@ -1,17 +1,18 @@
 """The only module that touches nutpie."""
 
 import sys
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from hearthfit.arrays import Floats
+from hearthfit.compiled import import_arviz
 
-with warnings.catch_warnings(action="ignore", category=FutureWarning):  # ArviZ announces its next version.
-    import nutpie
-    from nutpie.compiled_pyfunc import from_pyfunc
+import_arviz()  # Before nutpie imports it in a way that fails without a writable cache.
+
+import nutpie  # noqa: E402
+from nutpie.compiled_pyfunc import from_pyfunc  # noqa: E402
 
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "logp": "lp", "depth": "tree_depth"}
 

@@ -1,0 +1,40 @@
+site_name: hearthfit
+site_description: How an infection spreads in households and other close groups
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Home: index.md
+  - Start:
+      - tutorial.md
+      - choosing-a-model.md
+      - preparing-data.md
+      - coming-from.md
+  - Models:
+      - models/onset-hazard.md
+      - models/chain-binomial.md
+      - models/final-size.md
+      - models/reed-frost.md
+      - models/renewal.md
+  - Analysis:
+      - formulas.md
+      - fitting.md
+      - describing-and-checking.md
+      - comparing.md
+      - planning.md
+      - report.md
+      - saved-fits.md
+  - Evidence:
+      - replication.md
+      - calibration.md
+      - benchmarks.md
+  - Reference:
+      - analysis-file.md
+      - commands.md
+      - api.md
+      - architecture.md
