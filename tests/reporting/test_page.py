@@ -22,7 +22,7 @@ def test_sections_come_in_order_and_every_estimate_is_there(page):
     found = sections(page)
     assert found == [name for name in ORDER.split() if name in found]
     assert {"findings", "participants", "audit", "crude", "estimates", "checks", "methods", "record"} <= set(found)
-    assert not re.search(r"\b(nan|inf|None)\b", page.text())
+    assert not re.search(r"\b(nan|inf|None)\b|<code>|<time>|&#|&lt;", page.text())
     estimates = page.text("estimates")
     assert all(name in estimates for fit in page.fits.values() for name in fit.estimates.index)
 

@@ -109,8 +109,9 @@ def _print(results: Results) -> None:
                 told.add(finding)
         for alert in fit._alerts:
             tell(f"{name}: {alert}")
-    for answer in results.answers.values():
-        say(f"\n{answer}")
+    for key, answer in results.answers.items():
+        name = key.partition(".")[2] if len(results.fits) > 1 and answer.topic != "compare" else ""
+        say(f"\n{name}: {answer}" if name and not answer.title.startswith(f"{name}: ") else f"\n{answer}")
 
 
 def _files(results: Results, save_fits: bool) -> dict[str, str | bytes]:

@@ -97,7 +97,7 @@ def render(contents: Contents) -> str:
 
     def prose(text: str) -> Markup:
         """Messages put the names of options between backticks, and a date should not break at a hyphen."""
-        marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(plain(text)))
+        marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(plain(text))))
         return Markup(re.sub(r"\b\d{4}-\d\d-\d\d\b", r"<time>\g<0></time>", marked))
 
     templates = Environment(
