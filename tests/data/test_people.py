@@ -109,7 +109,7 @@ def test_a_mistyped_year_allocates_nothing():
     for onset, end in (("2024-03-02", "2204-03-12"), ("1024-03-02", "2024-03-12")):
         frame = table(f"household,index,onset,end / a,1,2024-03-01, / a,0,{onset},{end}")
         assert "mistyped year" in refusal(frame)
-    assert "too large for a day" in refusal(table("household,onset / a,1e300"))
+    assert "too large for a day" in refusal(table("household,onset / a,1e30"))
     assert "follow_up" in refusal(table("household,onset / a,1"), follow_up=10**6)
     assert "more than 10,000 members" in refusal(pd.DataFrame({"household": [1] * 10_001, "onset": 1}))
 

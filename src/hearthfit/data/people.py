@@ -9,7 +9,6 @@ import numpy as np
 from hearthfit.arrays import group_minimum
 from hearthfit.data import people_checks as checks
 from hearthfit.data.case_definitions import define_cases
-from hearthfit.data.limits import MAX_FOLLOW_UP as MAX_FOLLOW_UP
 from hearthfit.data.memberships import MembershipSheet
 from hearthfit.data.people_cases import defined_status, index_cases, recorded_status, time_at_risk
 from hearthfit.data.people_households import columns_with_size, group_by_household, person_identifiers, size_and_weight
@@ -20,7 +19,6 @@ from hearthfit.data.tables import Table, read_table
 from hearthfit.data.titres import infection_from_titres
 from hearthfit.errors import InputError, counted, listing
 
-_ROLES = ROLES
 _MARK_ONE = "Mark one, or use design = 'cohort' if households were enrolled regardless of illness."
 
 
