@@ -114,3 +114,21 @@ def test_models_and_fits_cannot_be_changed(washington):
         model.size = "power"
     with pytest.raises(ValueError, match="read-only"):
         washington.onset[0] = 1
+
+
+def test_a_ridge_that_never_falls_has_no_limit():
+    """If only households of two show any spread, the rate and the size exponent can grow together without end."""
+    design = DESIGNS["reed-frost"]
+    study = design.simulate(50, seed=50_000_013)
+    fit = design.model.fit(study)
+    far = design.model.replace(fixed={"size_exponent": 12}).fit(study, intervals="none")
+    assert far.loglik > fit.loglik - DROP
+    assert fit.trusted
+    assert fit.estimates.loc[["household_rate", "size_exponent"], "upper"].tolist() == [np.inf, np.inf]
+
+
+@pytest.mark.parametrize(("households", "warned"), [(20, True), (200, False)])
+@pytest.mark.parametrize("name", ["final-size", "reed-frost"])
+def test_a_small_study_is_warned_of(name, households, warned):
+    fit = DESIGNS[name].model.fit(DESIGNS[name].simulate(households, seed=1))
+    assert any(text.startswith("Few cases") for text in fit.warnings) == warned

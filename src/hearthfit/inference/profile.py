@@ -81,6 +81,14 @@ class Profiler:
         """The square root of the deviance, which is close to linear in the parameter."""
         return math.sqrt(2 * max(self.top.loglik - peak.loglik, 0.0))
 
+    def _runs_off(self, j: int, before: Peak, after: Peak) -> bool:
+        """Whether the profile stays level while another parameter grows out of reach to keep pace with this one."""
+        space = self.surface.space
+        beyond = [(peak.point - space.start) / space.step > _REACH for peak in (self.top, after)]
+        growing = (after.point - before.point) / space.step > 1
+        level = abs(self._root(after) - self._root(before)) < 0.01 and self._root(after) > _LEVEL
+        return level and bool(np.delete(beyond[1] & ~beyond[0] & growing, j).any())
+
     def limits(self) -> list[tuple[Limit, Limit]]:
         """Of every parameter. A point found for one also shows how far each of the others must reach."""
         step = self.surface.space.step
@@ -101,6 +109,7 @@ class Profiler:
         stride = min(Z_95 * float(np.linalg.norm(self.surface.basis(self.information)[j])), 2 * step)
         position = inner.point[j] + side * stride * (inside is None)
         widths: list[float] = []
+        gains = 0
         for _ in range(80):
             position = side * min(side * position, side * end)
             here = self.held_at(j, position, inner)
@@ -113,11 +122,16 @@ class Profiler:
                     here.point[j] += side * newton
                 return Limit(here, open=position == end)
             if root < Z_95:
-                if position == end:
+                if position == end or self._runs_off(j, inner, here):
                     return Limit(here, open=True)
-                inner = here
+                inner, gains = here, gains + 1
+                if outer is not None and gains % 3 == 0:
+                    # An outer point that was reached by a long stride may lie on a lesser branch.
+                    again = self.held_at(j, outer.point[j], inner)
+                    if self._root(again) < Z_95:
+                        inner, outer, position, stride = again, None, again.point[j], step / 2
             else:
-                outer = here
+                outer, gains = here, 0
             if outer is not None and abs(outer.point[j] - inner.point[j]) < 1e-7 * step:
                 # The two sides meet but disagree, so the outer one was on a lesser branch, or is a cliff.
                 again = self.held_at(j, outer.point[j], inner)

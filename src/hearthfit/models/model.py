@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 from pydantic import field_validator
 from threadpoolctl import ThreadpoolController
 
-from hearthfit.errors import HearthfitWarning, InputError
+from hearthfit.errors import HearthfitWarning, InputError, counted
 from hearthfit.inference import posterior  # noqa: F401  Its kernel compiles with the others, on the first run.
 from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import Caution, Likelihood
@@ -20,6 +20,8 @@ from hearthfit.inference.ml import fit_ml
 from hearthfit.inference.space import Space, with_priors
 from hearthfit.options import Named, Options
 from hearthfit.parameters.priors import Prior
+
+_CASES_FOR_EACH_PARAMETER = 10
 
 
 @cache
@@ -97,8 +99,26 @@ class Model(Options):
                 raise InputError("Every parameter is fixed, so there is nothing to sample. Use method = 'ml'.")
             return fit_bayes(space, options, options.seed or 0, progress)
         with_priors(likelihood.parameters, self.priors)
-        result = fit_ml(Space(likelihood, self.fixed), options.intervals)
+        space = Space(likelihood, self.fixed)
+        result = fit_ml(space, options.intervals)
+        cautions = _too_few_cases(likelihood.study, len(space)) if options.intervals != "none" else []
         if self.priors:
-            unused = Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them.")
-            result = replace(result, cautions=(*result.cautions, unused))
-        return result
+            cautions.append(Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them."))
+        return replace(result, cautions=(*result.cautions, *cautions))
+
+
+def _too_few_cases(study: Any, parameters: int) -> list[Caution]:
+    totals = study.totals
+    if study.kind == "people":
+        cases = totals["infected_contacts"]
+    else:
+        cases = totals["cases"] - totals["households"] * (study.options.design == "index-case")
+    if not 0 < cases < _CASES_FOR_EACH_PARAMETER * parameters:
+        return []
+    return [
+        Caution(
+            f"Few cases stand behind this fit: {cases:,.0f} beside any primary cases, for "
+            f"{counted(parameters, 'parameter')}. With under {_CASES_FOR_EACH_PARAMETER} for each, a 95% interval "
+            "may hold the truth less often than that. Prefer a simpler model, or method = 'bayes'."
+        )
+    ]
