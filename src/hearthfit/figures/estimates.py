@@ -65,10 +65,11 @@ def sensitivity(answer: Answer, names: Names = None) -> Figure:
     ordered = [ordered[i] for i in sorted(range(len(ordered)), key=lambda i: kinds[:i].count(kinds[i]))]
     wanted = chosen(names, table["name"].unique().tolist(), ordered[: 4 if len(variants) < 16 else 2])
     texts = [
-        label(name, 26, 1) + ("" if status == "trusted" else f" ({status})")
+        label(name if status == "trusted" else f"{name} ({status})", 32)
         for name, status in zip(variants["variant"], variants["status"], strict=True)
     ]
-    figure, panels = grid(len(wanted), 2, 1.1 + 0.2 * len(variants), sharey=True)
+    row = 0.33 if "\n" in "".join(texts) else 0.2
+    figure, panels = grid(len(wanted), 2, 1.1 + row * len(variants), sharey=True)
     for axes, name in zip(panels, wanted, strict=True):
         rows = table[table["name"] == name].set_index("variant").reindex(variants["variant"])
         limits = rows[["estimate", "lower", "upper"]].to_numpy(float)
@@ -78,6 +79,6 @@ def sensitivity(answer: Answer, names: Names = None) -> Figure:
             axes.axvspan(lower, upper, color=PALE, alpha=0.5, linewidth=0, zorder=0)
             axes.axvline(centre, color=GREY, linewidth=0.8, zorder=0)
         axes.set_yticks(range(len(texts)), texts)
-        axes.set(title=label(short_label(name), 28), xlabel=label(kind_of(name).axis, 30))
+        axes.set(title=label(short_label(name), 24), xlabel=label(kind_of(name).axis, 24))
     figure.supylabel("Variant" + f" (the first {_MOST_VARIANTS})" * (len(fits) > len(variants)))
     return figure

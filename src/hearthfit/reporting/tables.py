@@ -14,7 +14,7 @@ from hearthfit.reporting.blocks import Cell, Grid, Tabular
 MOST_ROWS = 400
 _MOST_ROWS_UNFOLDED = 80
 _MOST_COLUMNS = 9
-_MOST_VARIANTS_ACROSS = 3
+_MOST_VARIANTS, _MOST_VARIANTS_ACROSS = 40, 3
 _SHARES = {"attack_rate", "risk", "power", "share", "share_of_primary_cases", "share_of_contacts", "efficacy"}
 _COUNTS = {"households", "people", "contacts", "primary_cases", "infected_contacts", "cases", "observed", "studies"}
 _GROUPING = {"strategy", "variant", "size"}
@@ -51,7 +51,9 @@ def answer_table(answer: Answer, name: str, table: Table | None = None) -> Tabul
     if answer.topic in ("rates_by_size", "offspring") or (answer.topic, name) == ("check", "risk"):
         shares |= {"observed", "expected", "fitted", "estimate", "probability", "poisson"}
     if name == "side_by_side":
-        return Tabular(table.caption, _cut(_side_by_side(frame), 1 + _MOST_VARIANTS_ACROSS), _rest(table.frame))
+        parts = _cut(_side_by_side(frame.iloc[:, : 2 + _MOST_VARIANTS]), 1 + _MOST_VARIANTS_ACROSS)
+        more = f"These are the first {_MOST_VARIANTS} variants; `results.json` or the answer in Python has them all."
+        return Tabular(table.caption, parts, more if frame.shape[1] > 2 + _MOST_VARIANTS else _rest(table.frame))
     essential = answer.topic == "describe" and name != "weeks"
     folded = table.detail or (len(frame) > _MOST_ROWS_UNFOLDED and not essential)
     grouped = list(frame.columns[:2]) == ["by", "group"]
