@@ -26,7 +26,15 @@ def two_branches():
     return design.model, design.simulate(20, seed=49, values=design.truth | {"household_rate": 0.08})
 
 
-@pytest.mark.parametrize("case", [noise, two_branches])
+def bent_arm():
+    """The upper limit of its susceptibility lies where the size exponent and infectivity have run off."""
+    design = DESIGNS["final-size"]
+    model = design.model.replace(size="power", infectivity="~ child")
+    values = design.truth | {"size_exponent": 1, "infectivity[child]": 1.5}
+    return model, design._replace(model=model).simulate(50, seed=1, values=values)
+
+
+@pytest.mark.parametrize("case", [noise, two_branches, bent_arm])
 def test_the_likelihood_has_fallen_by_the_right_amount_at_each_limit(case):
     model, study = case()
     fit = model.fit(study)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from hearthfit.arrays import Floats, Integers, classes
+from hearthfit.compiled import import_arviz
 from hearthfit.inference.likelihood import Likelihood
 
 # Importance weights that differ by less than this log factor have no tail to smooth.
@@ -122,7 +123,7 @@ def _stored(likelihood: Likelihood, values: Floats, units: Integers) -> Floats:
 def _smoothed(log_weights: Floats) -> tuple[Floats, float]:
     """Smoothed log weights that add up to 1, and the Pareto k of their tail."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        import arviz
+        arviz = import_arviz()
 
         if hasattr(arviz, "psislw"):
             smoothed, k = arviz.psislw(log_weights)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hearthfit.arrays import Floats
 from hearthfit.inference.maximise import FAR, NEGLIGIBLE, Peak, Surface
 
 Z_95 = 1.959963984540054
@@ -14,6 +15,7 @@ DROP = Z_95**2 / 2
 _REACH = 14.0
 _TOLERANCE = 1e-3
 _MOST_RIVALS = 4
+_MOST_ARMS = 8
 # Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
 _LEVEL = 0.1
 # With every standard error below this many steps, the region is too small to hold a second branch.
@@ -61,10 +63,12 @@ class Profiler:
 
     def _afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
-        if self._sharp:
-            return peak
+        origins = [self.surface.space.start, self.top.point, *(rival.point for rival in self._rivals)]
+        return peak if self._sharp else self._best_from(origins, j, peak)
+
+    def _best_from(self, origins: list[Floats], j: int, peak: Peak) -> Peak:
         basis = self.surface.basis(self.information, j)
-        for origin in (self.surface.space.start, self.top.point, *(rival.point for rival in self._rivals)):
+        for origin in origins:
             start = origin.copy()
             start[j] = peak.point[j]
             other = self._checked(self.surface.summit(start, basis, j, 10 * _TOLERANCE))
@@ -93,6 +97,13 @@ class Profiler:
         """Of every parameter. A point found for one also shows how far each of the others must reach."""
         step = self.surface.space.step
         found = {(j, side): self.limit(j, side) for j in range(len(step)) for side in (-1, 1)}
+        # Where the region runs on without end, its arms can bend out past another parameter's limit.
+        arms = [limit.peak.point for limit in found.values() if limit.open][:_MOST_ARMS]
+        for (j, side), limit in found.items():
+            if not limit.open:
+                other = self._best_from(arms, j, limit.peak)
+                if other.loglik > max(limit.peak.loglik, self.top.loglik - DROP) + 0.01:
+                    found[j, side] = self.limit(j, side, other)
         for _ in range(2):
             for (j, side), limit in found.items():
                 known = [other.peak for other in found.values()]
@@ -105,6 +116,8 @@ class Profiler:
         """Newton steps on the root of the deviance, kept between the last points inside and outside."""
         step, end = self.surface.space.step[j], self.end(j, side)
         inner = inside or max([self.top, *self._rivals], key=lambda peak: side * peak.point[j])
+        if side * inner.point[j] >= side * end and inner is not self.top:
+            return Limit(inner, open=True)
         outer: Peak | None = None
         stride = min(Z_95 * float(np.linalg.norm(self.surface.basis(self.information)[j])), 2 * step)
         position = inner.point[j] + side * stride * (inside is None)
