@@ -1,15 +1,53 @@
 """The exceptions and warnings that users see, and the phrases that their messages share."""
 
-from collections.abc import Iterable, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 
 class InputError(ValueError):
     """A fault in the data, a formula or an option. The message names the cause and the cure."""
 
 
+class UnknownKey(InputError):
+    def __init__(self, key: str, known: Iterable[str]) -> None:
+        self.key, self.known = key, tuple(known)
+        super().__init__(f"'{key}' is not a known key. {suggestion(key, self.known)}")
+
+    def among(self, *more: str) -> "UnknownKey":
+        """The same error for a table of an analysis file, which has further keys."""
+        return UnknownKey(self.key, (*self.known, *more))
+
+    def __reduce__(self) -> tuple[type, tuple[str, tuple[str, ...]]]:
+        return type(self), (self.key, self.known)
+
+
 class HearthfitWarning(UserWarning):
     """Something to know before a result is used."""
+
+
+def checks_keywords(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """For a public function without `Options`: a misspelt keyword raises an InputError that offers the right one."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        for key in keywords:
+            if key not in known:
+                raise UnknownKey(key, known)
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def failure_reason(error: Exception) -> str:
+    """For a piece of work whose failure must not stop the others."""
+    return str(error) if isinstance(error, InputError) else f"A fault in hearthfit itself; please report it: {error!r}"
 
 
 def listing(items: Sequence[object], most: int = 8) -> str:

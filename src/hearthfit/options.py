@@ -1,11 +1,12 @@
 """Checked, immutable options. A key in an analysis file is the keyword of the same name in Python."""
 
-from collections.abc import Iterable, Mapping
+import secrets
+from collections.abc import Mapping
 from typing import Annotated, Any, NoReturn, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from hearthfit.errors import InputError, suggestion
+from hearthfit.errors import InputError, UnknownKey, suggestion
 
 Value = TypeVar("Value")
 
@@ -20,20 +21,20 @@ class _ReadOnlyDict(dict):
         return type(self), (dict(self),)
 
 
+def one_or_several(given: Any) -> Any:
+    return (given,) if isinstance(given, str | int | float) else given
+
+
 Named = Annotated[dict[str, Value], AfterValidator(_ReadOnlyDict)]
+Several = Annotated[tuple[Value, ...], BeforeValidator(one_or_several)]
+"""A list, for which a single value may stand."""
+Names = Several[str]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
 
 
-class UnknownKey(InputError):
-    def __init__(self, key: str, known: Iterable[str]) -> None:
-        self.key, self.known = key, tuple(known)
-        super().__init__(f"'{key}' is not a known key. {suggestion(key, self.known)}")
-
-    def among(self, *more: str) -> "UnknownKey":
-        """The same error for a table of an analysis file, which has further keys."""
-        return UnknownKey(self.key, (*self.known, *more))
-
-    def __reduce__(self) -> tuple[type, tuple[str, tuple[str, ...]]]:
-        return type(self), (self.key, self.known)
+def chosen_seed(seed: int | None) -> int:
+    """Without a seed one is chosen, so that a result can state it and be repeated."""
+    return secrets.randbelow(2**31) if seed is None else seed
 
 
 class Options(BaseModel):
@@ -52,10 +53,15 @@ class Options(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some options changed."""
-        return type(self)(**{name: getattr(self, name) for name in self.model_fields_set} | changes)
+        return type(self)(**given_options(self) | changes)
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
-        return [(name, value) for name, value in self if name in self.model_fields_set]
+        return list(given_options(self).items())
+
+
+def given_options(options: Options) -> dict[str, Any]:
+    """Those that were not left to their defaults."""
+    return {name: value for name, value in options if name in options.model_fields_set}
 
 
 def _explain(error: ValidationError, options: type[Options]) -> str:

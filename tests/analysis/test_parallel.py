@@ -59,7 +59,7 @@ def test_wrong_settings_are_explained(monkeypatch):
     with pytest.raises(hf.InputError, match="workers = 0"):
         parallel_map(abs, [1], label="", workers=0)
     with pytest.raises(hf.InputError, match="scheduler"):
-        parallel._Where(scheduler="")
+        parallel.Where(scheduler="")
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(hf.InputError, match=r"hearthfit\[dask\]"):
         parallel_map(abs, [1], label="", scheduler="unused")

@@ -81,7 +81,7 @@ def _several():
     households = hf.ReedFrost().fit(hf.datasets.load("us_2009"))
     weekly = hf.Renewal(generation_time=[0.3, 0.4, 0.3]).fit(hf.datasets.load("incidence_simulated"))
     fits = {HOSTILE: tangled.fit(hf.read_people(people)), "households": households, "w" * 80: weekly}
-    return [fits, hf.household_reproduction(weekly, households, outbreaks=1000, seed=1)]
+    return [fits, hf.household_reproduction(weekly, households, simulations=1000, seed=1)]
 
 
 KINDS = {

@@ -13,7 +13,7 @@ from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.check_chi_square import ChiSquare, chi_square, nearby_values
 from hearthfit.analysis.check_series import daily_chi_square, days_ahead
 from hearthfit.analysis.check_tallies import CountTallies, PeopleTallies
-from hearthfit.analysis.groups import Grouping, Names, by_size, grouping, of_variable, whole
+from hearthfit.analysis.groups import Grouping, by_size, grouping, of_variable, whole
 from hearthfit.analysis.simulate import outbreaks
 from hearthfit.arrays import Floats
 from hearthfit.data.columns import Column
@@ -22,14 +22,14 @@ from hearthfit.errors import InputError, counted, listing
 from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
-from hearthfit.options import Options
+from hearthfit.options import Names, Options, Seed, chosen_seed
 from hearthfit.parameters.formulas import design
 
 SIMULATIONS = 10_000
 _FEWEST_BY_DEFAULT = 1_000
 _PEOPLE_BY_DEFAULT = 50_000_000
 _MAX_NUMBERS = 50_000_000
-_LEVEL = 0.05
+LEVEL = 0.05
 _MOST_ROWS_SHOWN = 60
 
 
@@ -37,7 +37,7 @@ class CheckOptions(Options):
     by: Names | None = None
     strata: Names = ()
     simulations: int | None = Field(None, ge=200, le=1_000_000)
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
 
 
 def check(fit: Fit, /, **options: Any) -> Answer:
@@ -62,7 +62,8 @@ def check(fit: Fit, /, **options: Any) -> Answer:
 
 class _Check:
     def __init__(self, fit: Fit, options: CheckOptions) -> None:
-        self.fit, self.options, self.rng = fit, options, np.random.default_rng(options.seed)
+        self.fit, self.options, self.seed = fit, options, chosen_seed(options.seed)
+        self.rng = np.random.default_rng(self.seed)
         self.likelihood, self.fractional = fit._likelihood, False
         if isinstance(fit.study, Study) and (fit.study.weight != 1).any():
             self.fractional = bool((fit.study.weight % 1).any())
@@ -79,8 +80,8 @@ class _Check:
         part = self._days() if self.study.kind == "incidence" else self._households()
         source = "draws from the posterior" if self.bayesian else "the maximum-likelihood estimates"
         method = (
-            f"{self.count:,} studies were simulated from {source}, with the design of the observed study. Expected "
-            f"values are their means, and ranges their 2.5th to 97.5th percentiles. {part.method}"
+            f"{self.count:,} studies were simulated from {source} (seed {self.seed}), with the design of the observed "
+            f"study. Expected values are their means, and ranges their 2.5th to 97.5th percentiles. {part.method}"
         )
         untrusted = ("The fit cannot be trusted, whatever this check shows.",) * (not self.fit.trusted)
         return replace(
@@ -238,5 +239,5 @@ def _verdict(test: dict[str, float], count: int, data: str) -> str:
     if np.isnan(p_value):
         return f"There is no chi-square test: {data} are too few to differ from a model that was fitted to them."
     p = f"p = {p_value:.2g}" if p_value > 1.5 / (count + 1) else f"p < {1 / count:.2g}"
-    verdict = "does not fit" if p_value <= _LEVEL else "is not rejected by"
+    verdict = "does not fit" if p_value <= LEVEL else "is not rejected by"
     return f"The model {verdict} {data} (chi-square {show(test['chi_square'])}, {p})."

@@ -1,6 +1,7 @@
 """Whether two likelihoods are chances of the same observations."""
 
 import math
+from collections.abc import Mapping
 
 from hearthfit.data.observations import describe_totals
 from hearthfit.inference.fit import Fit
@@ -29,3 +30,12 @@ def why_not_comparable(first: Fit, second: Fit) -> str:
         if getattr(first.model, option, None) != getattr(second.model, option, None):
             return f"they differ in {option}: {reason}. Set it alike in both, or use `sensitivity`."
     return ""
+
+
+def comparable_groups(fits: Mapping[str, Fit]) -> list[dict[str, Fit]]:
+    """The sets of fits that are of the same observations by the same method. A set may have one fit."""
+    groups: dict[str, dict[str, Fit]] = {}
+    for name, fit in fits.items():
+        alike = (key for key in groups if fits[key].method == fit.method and not why_not_comparable(fits[key], fit))
+        groups.setdefault(next(alike, name), {})[name] = fit
+    return list(groups.values())

@@ -1,7 +1,6 @@
 """Which of several models of the same data is the better."""
 
 import math
-import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,37 +9,37 @@ from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.comparable import why_not_comparable
+from hearthfit.analysis.parallel import Where
 from hearthfit.analysis.rankings import Ranking, by_aic, by_prediction
 from hearthfit.analysis.ratio_tests import RatioTest, ratio_tests
 from hearthfit.errors import InputError, counted
 from hearthfit.inference.fit import Fit
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed, chosen_seed
 
 _MOST_TESTS_TOLD = 10
 
 
 class CompareOptions(Options):
     simulations: int = Field(0, ge=0, le=1_000_000)
+    seed: Seed | None = None
 
 
-def compare(
-    *fits: Fit | Mapping[str, Fit],
-    simulations: int = 0,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> Answer:
+class _Keywords(CompareOptions, Where):
+    pass
+
+
+def compare(*fits: Fit | Mapping[str, Fit], **options: Any) -> Answer:
     """Compare fits of the same data, given one by one or as a dictionary of named fits.
 
     Maximum-likelihood fits get the AIC (table "aic") and a likelihood-ratio test for each nested pair ("tests").
     Bayesian fits get the DIC and leave-one-household-out cross-validation ("bayesian").
 
-    Args:
+    Keywords:
         simulations: studies to simulate for each test that no chi-square distribution fits, such as 999.
             Without them such a test has no p-value.
         seed, workers, scheduler: for those simulations, as in `sensitivity`.
     """
-    simulations = CompareOptions(simulations=simulations).simulations
+    chosen = _Keywords(**options)
     named = _named(fits)
     first, *others = named
     for name in others:
@@ -63,8 +62,8 @@ def compare(
     if ml and bayes:
         warnings.append("Maximum-likelihood and Bayesian fits are ranked apart, as they share no criterion.")
     if len(ml) > 1:
-        seed = secrets.randbelow(2**31) if seed is None else seed
-        tests = ratio_tests(ml, simulations, seed, workers=workers, scheduler=scheduler)
+        seed = chosen_seed(chosen.seed)
+        tests = ratio_tests(ml, chosen.simulations, seed, workers=chosen.workers, scheduler=chosen.scheduler)
         frame = pd.DataFrame(tests, columns=RatioTest._fields)
         tables["tests"] = Table("Likelihood-ratio tests of nested models", frame)
         findings += _told(tests)
@@ -72,7 +71,7 @@ def compare(
             warnings.append(
                 f"{counted(untested, 'nested pair has', 'nested pairs have')} no p-value. Its note says why."
             )
-        method += _tests_method(tests, simulations, seed)
+        method += _tests_method(tests, chosen.simulations, seed)
     return Answer("compare", "Comparison of models", tables, tuple(findings), {}, tuple(warnings), " ".join(method))
 
 

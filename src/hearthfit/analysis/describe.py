@@ -9,12 +9,13 @@ from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.describe_odds import odds_ratios
 from hearthfit.analysis.describe_people import characteristics, flow, ordinary_columns, risk_factors
 from hearthfit.analysis.describe_rates import Contacts
-from hearthfit.analysis.groups import Grouping, Names, by_size, grouping, whole
+from hearthfit.analysis.groups import Grouping, by_size, grouping, whole
+from hearthfit.analysis.quantities import percent
 from hearthfit.arrays import ranks_within
 from hearthfit.data.columns import show_day
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted, listing
-from hearthfit.options import Options
+from hearthfit.options import Names, Options
 
 _TITLE = "The study as observed (crude figures, from no transmission model)"
 _MOST_COLUMNS = 12
@@ -94,7 +95,8 @@ def _rates(contacts: Contacts, groupings: list[Grouping], design: str) -> Answer
     name, person = ("attack rate", "member") if design == "cohort" else ("secondary attack rate", "contact")
     overall = table.iloc[0]
     finding = (
-        f"The crude {name} is {overall.attack_rate:.1%} (95% interval {overall.lower:.1%} to {overall.upper:.1%}): "
+        f"The crude {name} is {percent(overall.attack_rate)} "
+        f"(95% interval {percent(overall.lower)} to {percent(overall.upper)}): "
         f"{overall.cases:,.10g} of {counted(overall.contacts, person)} in {counted(overall.households, 'household')}. "
         "It counts cases from every source, so it is not the chance that one case infects a housemate."
     )

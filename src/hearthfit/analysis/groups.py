@@ -5,10 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.data.columns import Column, find_name, plain_name
@@ -22,9 +21,6 @@ MISSING = "missing"
 _MOST_NUMBERS_LISTED = 8
 _AGE_CUTS = (5, 19, 51)
 """Those of Cauchemez et al. 2009."""
-
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
-"""An option that takes one name or several."""
 
 
 @dataclass(frozen=True, eq=False)

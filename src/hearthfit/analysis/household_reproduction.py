@@ -13,13 +13,13 @@ from hearthfit.inference.estimates import show, show_interval
 from hearthfit.inference.fit import Fit
 from hearthfit.models.reed_frost.timing import infection_days
 from hearthfit.models.renewal import Renewal
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed, chosen_seed
 from hearthfit.parameters.delays import listed_moments
 
 
 class ReproductionOptions(Options):
-    outbreaks: int = Field(100_000, ge=1_000, le=10_000_000)
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    simulations: int = Field(100_000, ge=1_000, le=10_000_000)
+    seed: Seed | None = None
 
 
 def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> Answer:
@@ -29,7 +29,7 @@ def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> 
     The tables are "windows" (R and R*), "days" (cases, with the R and R* of each day's window) and "generation_time".
 
     Keywords:
-        outbreaks: how many household outbreaks to simulate; 100,000 by default.
+        simulations: how many household outbreaks to simulate; 100,000 by default.
         seed: the same seed gives the same answer.
     """
     chosen = ReproductionOptions(**options)
@@ -38,8 +38,9 @@ def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> 
     households = reed_frost_likelihood(reed_frost, "household_reproduction, after the renewal fit,")
     require_spread(reed_frost, "household_reproduction")
     likelihood: Any = renewal._likelihood
-    rng = np.random.default_rng(chosen.seed)
-    infections = infection_days(households, reed_frost._result.values, likelihood.chances, chosen.outbreaks, rng)
+    seed = chosen_seed(chosen.seed)
+    rng = np.random.default_rng(seed)
+    infections = infection_days(households, reed_frost._result.values, likelihood.chances, chosen.simulations, rng)
     # When a case is infected does not depend on how infectious they will be, so each counts alike outside.
     chances = np.convolve(infections / infections.sum(), likelihood.chances)
     model = renewal.model.replace(generation_time=dict(enumerate(chances.tolist(), 1)), fixed={})
@@ -74,9 +75,10 @@ def household_reproduction(renewal: Fit, reed_frost: Fit, /, **options: Any) -> 
             "untrusted": int(not reed_frost.trusted),
         },
         (*doubts(reed_frost), *(text.replace("R[", "R*[") for text in star.warnings)),
-        f"The household generation time is from {chosen.outbreaks:,} outbreaks, simulated at the estimates of a "
-        f"Reed-Frost fit to {reed_frost.study.inputs[0].name}, each begun by a random susceptible person. R* is the "
-        "renewal estimate with that generation time (Fraser et al. 2011), which its limits take as known.",
+        f"The household generation time is from {chosen.simulations:,} outbreaks (seed {seed}), simulated at the "
+        f"estimates of a Reed-Frost fit to {reed_frost.study.inputs[0].name}, each begun by a random susceptible "
+        "person. R* is the renewal estimate with that generation time (Fraser et al. 2011), which its limits take "
+        "as known.",
     )
 
 

@@ -1,6 +1,5 @@
 """What vaccinating some people would do for them and for their housemates (Tsang et al. 2019)."""
 
-import secrets
 import warnings
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
@@ -10,7 +9,6 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.groups import Names
 from hearthfit.analysis.interventions_plans import Among, Population, Strategy
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
@@ -18,7 +16,7 @@ from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.fit import Fit
 from hearthfit.models.final_size.likelihood import FinalSizeLikelihood
 from hearthfit.models.final_size.risks import MOST_EXACT, Expected, Risks
-from hearthfit.options import Named, Options
+from hearthfit.options import Named, Names, Options, Seed, Several, chosen_seed
 
 _SOURCES = ("community", "household", "all")
 _COLUMNS = ("strategy", "efficacy", "group", "among", "people", "source", "risk", "ratio")
@@ -34,20 +32,15 @@ _NOTABLE_ERROR = 0.01
 
 class InterventionOptions(Options):
     strategies: Named[Strategy] = Field(min_length=1, description='Such as {"all children": {"who": "age < 18"}}.')
-    efficacies: tuple[Annotated[float, Field(ge=0, le=1)], ...] = Field(
+    efficacies: Several[Annotated[float, Field(ge=0, le=1)]] = Field(
         min_length=1, description="It lists shares of the hazard that the vaccine removes, such as [0.5, 0.7]."
     )
     groups: Named[str] = Field({"all": "true"}, min_length=1)
-    among: tuple[Among, ...] = Field(("contacts", "everyone"), min_length=1)
+    among: Several[Among] = Field(("contacts", "everyone"), min_length=1)
     strata: Names = ()
     draws: int = Field(1000, ge=100, le=100_000)
     simulations: int | None = Field(None, ge=20, le=1_000_000)
-    seed: int | None = Field(None, ge=0, lt=2**63)
-
-    @field_validator("efficacies", "among", mode="before")
-    @classmethod
-    def _one_or_several(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, str | int | float) else value
+    seed: Seed | None = None
 
     @field_validator("strategies", mode="before")
     @classmethod
@@ -86,7 +79,7 @@ def interventions(fit: Fit, /, **options: Any) -> Answer:
         raise InputError("interventions needs a fit of the final-size model, as from FinalSize().fit(study).")
     population = Population(fit.study, chosen.groups, chosen.strata)
     arranged = {name: population.arrange(name, strategy) for name, strategy in chosen.strategies.items()}
-    seed = secrets.randbelow(2**31) if chosen.seed is None else chosen.seed
+    seed = chosen_seed(chosen.seed)
     rng, cautions, values = np.random.default_rng(seed), list(_cautions(fit)), fit._result.values[None]
     try:
         values = np.vstack([values, parameter_draws(fit, chosen.draws, rng)])

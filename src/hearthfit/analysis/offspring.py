@@ -7,17 +7,12 @@ import pandas as pd
 from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import (
-    limits_method,
-    percent,
-    reed_frost_likelihood,
-    require_spread,
-    with_limits,
-)
+from hearthfit.analysis.quantities import percent_with_limits
+from hearthfit.analysis.reed_frost_fits import reed_frost_likelihood, require_spread, with_limits
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed
 
 # Beyond this shape a negative binomial is a Poisson, to seven digits.
 _NEARLY_POISSON = 1e9
@@ -25,7 +20,7 @@ _NEARLY_POISSON = 1e9
 
 class OffspringOptions(Options):
     R: float = Field(gt=0, le=100, description="It is the mean number of people that a case infects, as in R = 1.5.")
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
 
 
 def offspring(fit: Fit, /, **options: Any) -> Answer:
@@ -51,12 +46,12 @@ def offspring(fit: Fit, /, **options: Any) -> Answer:
         means = chosen.R * rates / (shares @ rates)
         return shares @ np.array([_negative_binomial(number, mean, shape) for mean in means])
 
-    (probability, lower, upper), warnings = with_limits(fit, chances, chosen.seed)
+    (probability, lower, upper), warnings, how = with_limits(fit, chances, chosen.seed)
     poisson = _negative_binomial(number, chosen.R, np.inf)
     frame = pd.DataFrame({"offspring": number}).assign(probability=probability, lower=lower, upper=upper)
     finding = (
-        f"At R = {chosen.R:g}, {percent(probability[0], lower[0], upper[0])} of cases infect nobody, against "
-        f"{percent(poisson[0], np.nan, np.nan)} if all were equally infectious."
+        f"At R = {chosen.R:g}, {percent_with_limits(probability[0], lower[0], upper[0])} of cases infect nobody, "
+        f"against {percent_with_limits(poisson[0])} if all were equally infectious."
     )
     return Answer(
         "offspring",
@@ -66,7 +61,7 @@ def offspring(fit: Fit, /, **options: Any) -> Answer:
         {"infect_nobody": float(probability[0])},
         warnings,
         f"Offspring are Poisson, with a mean that averages R and varies between cases as their hazard within "
-        f"households does. {limits_method(fit)}",
+        f"households does. {how}",
     )
 
 

@@ -26,7 +26,9 @@ _CONNECT_SECONDS = 10
 _QUIET_SECONDS = 5.0
 
 
-class _Where(Options):
+class Where(Options):
+    """Where work is done. An analysis file cannot say, as it is passed around and must not choose where data go."""
+
     workers: int | None = Field(None, ge=1)
     # Dask would take an empty address to mean a default one.
     scheduler: str | None = Field(None, min_length=1)
@@ -49,7 +51,7 @@ def parallel_map(
     `scheduler` is a Dask scheduler's address. A cluster receives the data and sends back pickles, so the address
     must come from the user, never from a file.
     """
-    where = _Where(workers=workers, scheduler=scheduler)
+    where = Where(workers=workers, scheduler=scheduler)
     if where.scheduler is None:
         finished = _on_this_machine(function, items, where.workers, seconds_each)
     else:

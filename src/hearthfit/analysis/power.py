@@ -2,7 +2,6 @@
 
 import math
 import re
-import secrets
 from collections import Counter
 from typing import Annotated, Any
 
@@ -12,9 +11,9 @@ from pydantic import BeforeValidator, Field
 
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.households import Households
-from hearthfit.analysis.parallel import parallel_map
+from hearthfit.analysis.parallel import Where, parallel_map
 from hearthfit.analysis.power_curves import Needed, median, needed_for_power, needed_for_width, share
-from hearthfit.analysis.power_studies import Finding, Plan
+from hearthfit.analysis.power_studies import Outcome, Plan
 from hearthfit.analysis.simulate import Gaps, Simulator, carried_values
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing, suggestion
@@ -22,7 +21,7 @@ from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
 from hearthfit.inference.likelihood import Likelihood
 from hearthfit.models.model import Model
-from hearthfit.options import Named
+from hearthfit.options import Named, Seed, chosen_seed
 
 _SECONDS_FOR_A_FIT = 0.05
 
@@ -33,7 +32,7 @@ _Sizes = Annotated[
 ]
 
 
-class PowerOptions(Gaps):
+class PowerOptions(Gaps, Where):
     values: Named[float] = {}
     parameter: str | None = None
     null: float | None = None
@@ -41,9 +40,7 @@ class PowerOptions(Gaps):
     power: float = Field(0.8, ge=0.5, le=0.99)
     width: float | None = Field(None, gt=0)
     simulations: int = Field(1000, ge=20, le=1_000_000)
-    seed: int | None = Field(None, ge=0, lt=2**63)
-    workers: int | None = Field(None, ge=1)
-    scheduler: str | None = None
+    seed: Seed | None = None
 
 
 def power(model: Model | Fit, study: Any = None, /, **options: Any) -> Answer:
@@ -69,7 +66,7 @@ def power(model: Model | Fit, study: Any = None, /, **options: Any) -> Answer:
     chosen = PowerOptions(**options)
     planning = _Planning(model, study, chosen)
     items = [(size, number) for size in planning.sizes for number in range(chosen.simulations)]
-    findings = parallel_map(
+    outcomes = parallel_map(
         planning.plan,
         items,
         label="Simulated studies",
@@ -78,7 +75,7 @@ def power(model: Model | Fit, study: Any = None, /, **options: Any) -> Answer:
         seconds_each=_SECONDS_FOR_A_FIT,
     )
     step = chosen.simulations
-    return planning.answer({size: findings[i * step : (i + 1) * step] for i, size in enumerate(planning.sizes)})
+    return planning.answer({size: outcomes[i * step : (i + 1) * step] for i, size in enumerate(planning.sizes)})
 
 
 class _Planning:
@@ -87,7 +84,7 @@ class _Planning:
         model = source.model if self.fit else source
         if isinstance(model, Model) and "incidence" in model.data_kinds:
             raise InputError(f"power plans studies of households, and the {model.type} model has none.")
-        seed = secrets.randbelow(2**31) if options.seed is None else options.seed
+        seed = chosen_seed(options.seed)
         study = self.fit.study if study is None and self.fit else study
         simulator = Simulator(model, study, np.random.default_rng(seed))
         likelihood, given = simulator.likelihood, dict(options.values)
@@ -109,9 +106,9 @@ class _Planning:
             design.replace(households=self.sizes[-1])
         simulator.study(values, np.random.default_rng(seed), self.plan.gaps)
 
-    def answer(self, findings: dict[int, list[Finding]]) -> Answer:
+    def answer(self, outcomes: dict[int, list[Outcome]]) -> Answer:
         plan, options = self.plan, self.options
-        table = pd.DataFrame([self._row(size, found) for size, found in findings.items()])
+        table = pd.DataFrame([self._row(size, found) for size, found in outcomes.items()])
         assumed = pd.DataFrame(plan.values.items(), columns=["parameter", "value"])
         tables = {
             "power": Table("Power and median width of the 95% interval, with 95% Monte Carlo limits", table),
@@ -133,14 +130,14 @@ class _Planning:
         else:
             numbers |= {"target_power": options.power, "null": self.null}
         if numbers["failed_fits"]:
-            tables["failures"] = Table("Simulated studies whose fit failed", _failures(findings), detail=True)
+            tables["failures"] = Table("Simulated studies whose fit failed", _failures(outcomes), detail=True)
             warnings.append(self._failure_warning(table, tables["failures"].frame))
         title = f"Planning a study of {plan.parameter} = {show(self.truth)} ({plan.label})"
         return Answer("power", title, tables, tuple(sentences), numbers, tuple(warnings), self._method())
 
-    def _row(self, size: int, findings: list[Finding]) -> dict[str, float]:
+    def _row(self, size: int, outcomes: list[Outcome]) -> dict[str, float]:
         """A failed fit shows no effect, and its interval has no end."""
-        lower, upper = np.array([finding[:2] for finding in findings]).T
+        lower, upper = np.array([outcome[:2] for outcome in outcomes]).T
         failed = np.isnan(lower)
         shown = (math.nan,) * 3 if self.null is None else share((lower > self.null) | (upper < self.null))
         width = median(np.where(failed, np.inf, upper - lower))
@@ -239,11 +236,11 @@ def _gaps(design: Households | Study, options: PowerOptions) -> Gaps:
     return Gaps(**shares | options.model_dump(include=set(Gaps.model_fields), exclude_unset=True))
 
 
-def _failures(findings: dict[int, list[Finding]]) -> pd.DataFrame:
+def _failures(outcomes: dict[int, list[Outcome]]) -> pd.DataFrame:
     """Reasons that differ only in their numbers are one kind, and the first stands for all."""
     rows = []
-    for size, found in findings.items():
-        kinds = [(re.sub(r"\d[\d.,]*", "", finding.failure), finding.failure) for finding in found if finding.failure]
+    for size, found in outcomes.items():
+        kinds = [(re.sub(r"\d[\d.,]*", "", outcome.failure), outcome.failure) for outcome in found if outcome.failure]
         example = dict(reversed(kinds))
         rows += [(size, count, example[kind]) for kind, count in Counter(kind for kind, _ in kinds).most_common()]
     return pd.DataFrame(rows, columns=["households", "studies", "reason"])

@@ -12,7 +12,7 @@ from hearthfit.analysis.households import Households
 from hearthfit.analysis.simulate import Gaps, Simulator, recorded
 from hearthfit.arrays import matches, ranks_within
 from hearthfit.data.study import Study
-from hearthfit.errors import InputError
+from hearthfit.errors import InputError, failure_reason
 from hearthfit.inference.fit import FitOptions
 from hearthfit.models.model import Model
 
@@ -20,7 +20,7 @@ _AS_A_USER_WOULD = FitOptions.model_construct(method="ml", intervals="profile")
 _REFERENCE = "Another group was the largest, and so the reference. Name it, as in factor(column, reference='adult')."
 
 
-class Finding(NamedTuple):
+class Outcome(NamedTuple):
     """What one simulated study says of the parameter."""
 
     lower: float = math.nan
@@ -40,25 +40,23 @@ class Plan:
     label: str
     seed: int
 
-    def __call__(self, item: tuple[int, int]) -> Finding:
+    def __call__(self, item: tuple[int, int]) -> Outcome:
         """`item` is the number of households, and which of the studies of that size this is."""
         try:
             fit = self.model._fit(self.study(item[0], np.random.default_rng([self.seed, *item])), _AS_A_USER_WOULD)
-        except InputError as error:
-            return Finding(failure=str(error))
         except Exception as error:
-            return Finding(failure=f"A fault in hearthfit itself; please report it: {error!r}")
+            return Outcome(failure=failure_reason(error))
         if not fit.trusted:
-            return Finding(failure=fit.warnings[0])
+            return Outcome(failure=fit.warnings[0])
         row = next((row for row in fit._result.rows if row.name == self.parameter), None)
         # A change of reference changes what the rates mean, and brings in a ratio for the old reference.
         if any(parameter.name not in self.values for parameter in fit._likelihood.parameters):
-            return Finding(failure=_REFERENCE)
+            return Outcome(failure=_REFERENCE)
         if row is None or row.label != self.label:
-            return Finding(failure=f"These households cannot estimate {self.parameter} ({self.label}).")
+            return Outcome(failure=f"These households cannot estimate {self.parameter} ({self.label}).")
         if math.isnan(row.lower) or math.isnan(row.upper):
-            return Finding(failure=f"A limit of {self.parameter} could not be found.")
-        return Finding(row.lower, row.upper)
+            return Outcome(failure=f"A limit of {self.parameter} could not be found.")
+        return Outcome(row.lower, row.upper)
 
     def study(self, households: int, rng: np.random.Generator) -> Any:
         if isinstance(self.design, Study):

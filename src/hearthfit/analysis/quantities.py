@@ -90,3 +90,9 @@ def percent(share: float) -> str:
 
 def value_text(name: str, value: float) -> str:
     return percent(value) if kind_of(name).scale == "percent" else show(value)
+
+
+def percent_with_limits(share: float, lower: float = math.nan, upper: float = math.nan) -> str:
+    if math.isnan(share):
+        return "unknown"
+    return percent(share) + ("" if math.isnan(lower) else f" ({percent(lower)} to {percent(upper)})")

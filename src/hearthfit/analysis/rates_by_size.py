@@ -1,22 +1,33 @@
 """Attack rates by household size, observed and as a Reed-Frost fit has them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from hearthfit.analysis.answer import Answer, Table
-from hearthfit.analysis.reed_frost_fits import percent, reed_frost_likelihood, shares_with_limits
+from hearthfit.analysis.quantities import percent_with_limits
+from hearthfit.analysis.reed_frost_fits import reed_frost_likelihood, shares_with_limits
 from hearthfit.arrays import Floats
 from hearthfit.inference.fit import Fit
+from hearthfit.options import Options, Seed
 
 
-def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
+class RatesOptions(Options):
+    seed: Seed | None = None
+
+
+def rates_by_size(fit: Fit, /, **options: Any) -> Answer:
     """A Reed-Frost fit's rates by household size, beside those observed.
 
     The tables are "transmission_probability", "attack_rate" (cases among people), "secondary_attack_rate" (cases
     after the first among the other members of affected households) and, for a cohort, "household_attack_rate"
     (affected households among all). Limits are those of the fitted rate, not of a new observation.
+
+    Keywords:
+        seed: for the limits, where they come from draws.
     """
-    likelihood = reed_frost_likelihood(fit, "rates_by_size")
+    chosen, likelihood = RatesOptions(**options), reed_frost_likelihood(fit, "rates_by_size")
     study, sizes = likelihood.study, likelihood.sizes
     affected = study.cases > 0
     # Each rate is a ratio of two sums over households.
@@ -33,12 +44,12 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
         return above @ households / np.where(below @ households > 0, below @ households, np.nan)
 
     limits, warnings, how = shares_with_limits(
-        fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), seed
+        fit, lambda values: ratios(likelihood.probabilities(values) * of_same_size), chosen.seed
     )
     columns = np.vstack([ratios(study.households), limits]).reshape(4, len(rates), -1)
     transmission, overall = _transmission(fit, sizes[sizes > 1])
     tables = {"transmission_probability": Table("Chance that a case infects a given housemate", transmission)}
-    findings = [f"The chance that a case infects a given susceptible housemate is {percent(*overall)}."]
+    findings = [f"The chance that a case infects a given susceptible housemate is {percent_with_limits(*overall)}."]
     numbers: dict[str, float] = {}
     for i, name in enumerate(rates):
         observed, fitted, lower, upper = columns[:, i]
@@ -48,8 +59,8 @@ def rates_by_size(fit: Fit, /, *, seed: int | None = None) -> Answer:
         label = name.replace("_", " ")
         tables[name] = Table(f"The {label}, observed and fitted", frame.dropna(subset="fitted", ignore_index=True))
         findings.append(
-            f"The {label} is {percent(observed[-1], np.nan, np.nan)} as observed, and "
-            f"{percent(fitted[-1], lower[-1], upper[-1])} as fitted."
+            f"The {label} is {percent_with_limits(observed[-1])} as observed, and "
+            f"{percent_with_limits(fitted[-1], lower[-1], upper[-1])} as fitted."
         )
         numbers |= {f"{name}_observed": float(observed[-1]), f"{name}_fitted": float(fitted[-1])}
     method = (

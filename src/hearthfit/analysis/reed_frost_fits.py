@@ -9,11 +9,11 @@ from scipy.special import expit, logit
 from hearthfit.arrays import Floats
 from hearthfit.errors import InputError, listing
 from hearthfit.inference.draws import parameter_draws
-from hearthfit.inference.estimates import show
 from hearthfit.inference.fit import Fit
 from hearthfit.inference.profile import Z_95
 from hearthfit.inference.space import Space
 from hearthfit.models.reed_frost.likelihood import ReedFrostLikelihood
+from hearthfit.options import chosen_seed
 
 _DRAWS = 1_000
 _SHIFT = 1e-5
@@ -40,26 +40,33 @@ def doubts(fit: Fit) -> tuple[str, ...]:
     return tuple(text for text, applies in texts.items() if applies)
 
 
-def with_limits(fit: Fit, compute: Callable[[Floats], Floats], seed: int | None) -> tuple[Floats, tuple[str, ...]]:
-    """Rows of some quantities at the estimates and of their 95% limits, and warnings about them."""
-    estimates, warnings = compute(fit._result.values), doubts(fit)
+def with_limits(fit: Fit, compute: Callable[[Floats], Floats], seed: int | None) -> tuple[Floats, tuple[str, ...], str]:
+    """Rows of some quantities at the estimates and of their 95% limits; warnings; and how the limits were found."""
+    estimates, warnings, seed = compute(fit._result.values), doubts(fit), chosen_seed(seed)
     try:
         draws = parameter_draws(fit, _DRAWS, np.random.default_rng(seed))
     except InputError as error:
-        return np.vstack([estimates, np.full((2, len(estimates)), np.nan)]), (*warnings, f"No limits. {error}")
-    return np.vstack([estimates, np.quantile([compute(row) for row in draws], (0.025, 0.975), axis=0)]), warnings
+        blank = np.full((2, len(estimates)), np.nan)
+        return np.vstack([estimates, blank]), (*warnings, f"No limits. {error}"), "There are no limits."
+    source = "the posterior" if fit.method == "bayes" else "an approximation to the estimates' uncertainty"
+    method = f"Limits are the 2.5% and 97.5% points of {_DRAWS:,} draws from {source} (seed {seed})."
+    return (
+        np.vstack([estimates, np.quantile([compute(row) for row in draws], (0.025, 0.975), axis=0)]),
+        warnings,
+        method,
+    )
 
 
 def shares_with_limits(
     fit: Fit, compute: Callable[[Floats], Floats], seed: int | None
 ) -> tuple[Floats, tuple[str, ...], str]:
-    """As `with_limits`, and how the limits were found, for proportions that depend on all the parameters.
+    """As `with_limits`, for proportions that depend on all the parameters.
 
     The rate and its exponent lie along a narrow ridge. Approximate draws stray from it, which makes limits too wide.
     """
     covariance, values = fit._result.covariance, fit._result.values
     if covariance is None or not covariance.size or np.isnan(covariance).any():
-        return *with_limits(fit, compute, seed), limits_method(fit)
+        return with_limits(fit, compute, seed)
     space = Space(fit._likelihood, fit.model.fixed)
     point, shares = space.point(values), compute(values)
     shifts = np.diag(_SHIFT * space.step)
@@ -70,15 +77,3 @@ def shares_with_limits(
     limits = expit(logit(shares.clip(0, 1)) + np.outer([-1, 1], margins))
     method = "Limits are by the delta method, on the logit scale."
     return np.vstack([shares, limits]), doubts(fit), method
-
-
-def limits_method(fit: Fit) -> str:
-    source = "the posterior" if fit.method == "bayes" else "an approximation to the estimates' uncertainty"
-    return f"Limits are the 2.5% and 97.5% points of {_DRAWS:,} draws from {source}."
-
-
-def percent(estimate: float, lower: float, upper: float) -> str:
-    if np.isnan(estimate):
-        return "unknown"
-    limits = "" if np.isnan(lower) else f" ({show(100 * lower)}% to {show(100 * upper)}%)"
-    return f"{show(100 * estimate)}%{limits}"

@@ -27,7 +27,7 @@ from hearthfit.analysis.saved_fits_archive import (
     require,
 )
 from hearthfit.analysis.saved_fits_studies import read_study, study_record
-from hearthfit.errors import HearthfitWarning, InputError
+from hearthfit.errors import HearthfitWarning, InputError, checks_keywords
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import Caution
@@ -44,6 +44,7 @@ _DAMAGE = (
 )
 
 
+@checks_keywords
 def save_fit(fit: Fit, path: str | os.PathLike) -> None:
     """Write a fit to one file, such as "main.hearthfit", with its model, study, audit, estimates and draws.
 
@@ -75,6 +76,7 @@ def fit_bytes(fit: Fit) -> bytes:
     )
 
 
+@checks_keywords
 def load_fit(path: str | os.PathLike) -> Fit:
     """Open a fit that `save_fit` or `--save-fits` wrote. It needs none of the files that the study came from."""
     source = Path(path).expanduser()

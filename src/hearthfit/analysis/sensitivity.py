@@ -1,28 +1,33 @@
 """Refitting a model under other options, priors, case definitions and subsets."""
 
-import secrets
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hearthfit.analysis.answer import Answer
-from hearthfit.analysis.parallel import parallel_map
+from hearthfit.analysis.parallel import Where, parallel_map
 from hearthfit.analysis.sensitivity_tables import Refit, summary
 from hearthfit.analysis.variants import BASELINE, Changes, Variant, plan
-from hearthfit.errors import InputError
-from hearthfit.inference.fit import Fit
+from hearthfit.errors import InputError, failure_reason
+from hearthfit.inference.fit import Fit, FitOptions
 from hearthfit.models.model import Model
+from hearthfit.options import Seed, chosen_seed
+
+
+class SensitivityOptions(Changes):
+    seed: Seed | None = None
+
+    def fitting(self, baseline: FitOptions) -> FitOptions:
+        return baseline if self.seed is None else baseline.replace(seed=self.seed)
+
+
+class _Keywords(SensitivityOptions, Where):
+    pass
 
 
 def sensitivity(
-    fit: Fit,
-    variants: dict[str, dict[str, Any]] | None = None,
-    grid: dict[str, dict[str, dict[str, Any]]] | None = None,
-    *,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    fit: Fit, /, variants: dict[str, Any] | None = None, grid: dict[str, Any] | None = None, **options: Any
 ) -> Answer:
     """Refit a model under other assumptions, and put the estimates side by side.
 
@@ -30,7 +35,7 @@ def sensitivity(
     {"size": "power", "data": {"keep": "size < 7"}}. Each replaces the fit's own, except that `fixed`, `priors` and
     `derive` are merged by name. "unset" lists keys to remove, such as ["infectivity", "fixed.community_rate"].
 
-    Args:
+    Keywords:
         variants: a change under each name. Each is one refit.
         grid: for each axis, a change under each level. Every combination of one level from each axis is a refit.
         seed: for Bayesian refits. The default is the fit's own.
@@ -39,17 +44,18 @@ def sensitivity(
 
     The tables are "side_by_side", "fits", "estimates" and, where there are any, "tests", "warnings" and "inputs".
     """
+    chosen = _Keywords(variants=variants or {}, grid=grid or {}, **options)
     if not isinstance(fit, Fit) or not isinstance(fit.model, Model):
         raise InputError("sensitivity needs a fit, as from model.fit(study).")
-    options = fit.options if seed is None else fit.options.replace(seed=seed)
-    planned = plan(Changes(variants=variants or {}, grid=grid or {}), fit.model, options, fit.study, Path())
-    return refit_all(fit, planned, options.seed, workers, scheduler)
+    fitting = chosen.fitting(fit.options)
+    planned = plan(chosen, fit.model, fitting, fit.study, Path())
+    return refit_all(fit, planned, fitting.seed, chosen.workers, chosen.scheduler)
 
 
 def refit_all(
     fit: Fit, variants: Sequence[Variant], seed: int | None, workers: int | None, scheduler: str | None
 ) -> Answer:
-    seed = secrets.randbelow(2**31) if seed is None else seed
+    seed = chosen_seed(seed)
     refits = parallel_map(
         partial(_refit, fit, seed),
         variants,
@@ -69,7 +75,5 @@ def _refit(baseline: Fit, seed: int, variant: Variant) -> Refit:
     try:
         fit = variant.model._fit(variant.read(baseline.study), options)
         return Refit.of(variant.name, variant.changes, fit, baseline)
-    except InputError as error:
-        return Refit(variant.name, variant.changes, error=str(error))
     except Exception as error:
-        return Refit(variant.name, variant.changes, error=f"A fault in hearthfit itself; please report it: {error!r}")
+        return Refit(variant.name, variant.changes, error=failure_reason(error))

@@ -18,7 +18,7 @@ from hearthfit.inference.fit import Fit
 from hearthfit.inference.likelihood import Likelihood
 from hearthfit.inference.space import check_values
 from hearthfit.models.model import Model
-from hearthfit.options import Named, Options
+from hearthfit.options import Named, Options, Seed
 
 _OUTCOMES_AT_ONCE = 500_000
 
@@ -35,7 +35,7 @@ class Gaps(Options):
 class SimulateOptions(Gaps):
     values: Named[float] = {}
     uncertainty: bool = True
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
 
 
 def simulate(model: Model | Fit, study: Any = None, /, **options: Any) -> Any:

@@ -1,8 +1,8 @@
 """Where the infections came from."""
 
 import math
-import secrets
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,36 +15,36 @@ from hearthfit.errors import InputError
 from hearthfit.inference.draws import parameter_draws
 from hearthfit.inference.fit import Fit
 from hearthfit.inference.likelihood import Attributing
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed, chosen_seed
 
 
 class SourcesOptions(Options):
     draws: int = Field(1000, ge=100, le=1_000_000)
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
 
 
-def sources(fit: Fit, *, draws: int = 1000, seed: int | None = None) -> Answer:
+def sources(fit: Fit, /, **options: Any) -> Answer:
     """The chance that each source infected each secondary case (table "cases"), and the totals ("totals").
 
     The intervals allow both for the uncertainty of the parameters and for not knowing who infected whom.
 
-    Args:
-        draws: how many sets of parameter values the intervals rest on.
-        seed: the same seed gives the same result.
+    Keywords:
+        draws: how many sets of parameter values the intervals rest on; 1,000 by default.
+        seed: the same seed gives the same answer.
     """
-    options = SourcesOptions(draws=draws, seed=seed)
+    chosen = SourcesOptions(**options)
     if not isinstance(fit, Fit):
         raise InputError("sources needs a fit, as from model.fit(study).")
     likelihood, study = fit._likelihood, fit.study
     if not isinstance(likelihood, Attributing):
         raise InputError(f"The {fit.model.type} model does not say where each infection came from.")
-    seed = secrets.randbelow(2**31) if options.seed is None else options.seed
+    seed = chosen_seed(chosen.seed)
     rng, cases = np.random.default_rng(seed), np.flatnonzero(~study.primary & (study.infected != 0))
     if not len(cases):
         raise InputError(f"{study.file} has no secondary case to find a source for.")
     warnings = [] if fit.trusted else [f"The fit cannot be trusted, and so neither can these. {fit.warnings[0]}"]
     try:
-        values = parameter_draws(fit, options.draws, rng)
+        values = parameter_draws(fit, chosen.draws, rng)
     except InputError as error:
         values = np.empty((0, 0))
         warnings.append(f"There are no intervals. {error}")

@@ -10,10 +10,10 @@ from typing import Any
 from hearthfit.data.people_options import PeopleOptions
 from hearthfit.data.readers import read_described
 from hearthfit.data.table_options import FURTHER_TABLES
-from hearthfit.errors import InputError, suggestion
+from hearthfit.errors import InputError, UnknownKey, suggestion
 from hearthfit.inference.fit import FitOptions
 from hearthfit.models.model import Model
-from hearthfit.options import Named, Options, UnknownKey
+from hearthfit.options import Named, Options, given_options
 
 BASELINE = "baseline"
 MAX_VARIANTS = 5_000
@@ -48,7 +48,7 @@ class Variant:
             return study.reread(**self.data)
         # A model of counts may have made its study from a line list.
         kind = "people" if isinstance(study.options, PeopleOptions) else study.kind
-        return read_described(_given(study.options) | self.data | {"kind": kind}, Path())
+        return read_described(given_options(study.options) | self.data | {"kind": kind}, Path())
 
 
 def plan(changes: Changes, model: Model, options: FitOptions, study: Any, folder: Path) -> list[Variant]:
@@ -133,12 +133,12 @@ def _joined(parts: Mapping[str, Change]) -> Change:
     return dict(sorted(joined.items(), key=lambda entry: entry[1] is not _UNSET))
 
 
-def _given(options: Options) -> dict[str, Any]:
-    return {name: value for name, value in options if name in options.model_fields_set}
-
-
 def _variant(name: str, change: Change, model: Model, options: FitOptions, study: Any, folder: Path) -> Variant:
-    tables: dict[Any, dict[str, Any]] = {"model": _given(model), "fit": _given(options), "data": _given(study.options)}
+    tables: dict[Any, dict[str, Any]] = {
+        "model": given_options(model),
+        "fit": given_options(options),
+        "data": given_options(study.options),
+    }
     known: dict[str, Any] = {"model": type(model), "fit": FitOptions, "data": type(study.options)}
     for path, value in change.items():
         part = "data" if path[0] == "data" and path[1:] else "fit" if path[0] in FitOptions.model_fields else "model"

@@ -16,11 +16,11 @@ from hearthfit.cli.sections import Section, section_class, section_names
 from hearthfit.data.audit import FaultyData
 from hearthfit.data.observations import Input, Observations
 from hearthfit.data.readers import read_described
-from hearthfit.errors import InputError
+from hearthfit.errors import InputError, UnknownKey
 from hearthfit.inference.fit import FitOptions
 from hearthfit.models import model_class, model_types
 from hearthfit.models.model import Model
-from hearthfit.options import Named, Options, UnknownKey
+from hearthfit.options import Named, Options, Seed
 
 MAX_BYTES = 10_000_000
 
@@ -36,7 +36,7 @@ _SLIPS = {
 
 class _TopLevel(Options):
     title: str = ""
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
     data: Named[Any] = Field(description='It is the table [data], with file = "contacts.csv".')
     models: Named[Named[Any]] = {}
 

@@ -16,6 +16,8 @@ Report = Annotated[bool, typer.Option(help="Whether to write report.html.")]
 SaveFits = Annotated[
     bool, typer.Option("--save-fits", help="Also write each fit, with its data, to a file that hf.load_fit opens.")
 ]
+Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to use. All cores by default.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")]
 RESULTS = Path("hearthfit-results")
 
 # Each is the key of the same name under [data].

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import secrets
 import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,8 +13,9 @@ from hearthfit.cli.analysis_file import Analysis
 from hearthfit.cli.sections import Context, Section
 from hearthfit.cli.terminal import say, tell
 from hearthfit.data.observations import Input, Observations, describe_totals
-from hearthfit.errors import InputError
+from hearthfit.errors import InputError, failure_reason
 from hearthfit.inference.fit import Fit
+from hearthfit.options import chosen_seed
 from hearthfit.output import write_files
 from hearthfit.reporting.findings import findings
 from hearthfit.reporting.results import Results
@@ -26,7 +26,7 @@ BAD_INPUT, UNTRUSTED = 2, 3
 def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Results:
     """Fit each model and answer each section. One that fails does not stop the others."""
     analysis.prepare(study)
-    seed = secrets.randbelow(2**31) if analysis.seed is None else analysis.seed
+    seed = chosen_seed(analysis.seed)
     fits: dict[str, Fit] = {}
     answers: dict[str, Answer] = {}
     failures: dict[str, str] = {}
@@ -35,7 +35,7 @@ def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Resul
         try:
             fits[name] = model._fit(study, options if options.seed is not None else options.replace(seed=seed), True)
         except Exception as error:
-            failures[f"models.{name}"] = _reason(error)
+            failures[f"models.{name}"] = failure_reason(error)
     context = Context(study, fits, seed, analysis.folder, **parallel)
     for name, section in _questions(analysis).items() if fits or not failures else ():
         tell(f"Working out {name} ...")
@@ -43,17 +43,13 @@ def carry_out(analysis: Analysis, study: Observations, **parallel: Any) -> Resul
             for key, answer in section.run(context):
                 answers[f"{name}.{key}" if key else name] = answer
         except Exception as error:
-            failures[name] = _reason(error)
+            failures[name] = failure_reason(error)
     files = [Input(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), path) for path in analysis.files]
     return Results(study, fits, answers, failures, analysis.title, seed, (*files, analysis.source))
 
 
 def _questions(analysis: Analysis) -> dict[str, Section]:
     return {name: section for name, section in analysis.sections.items() if name != "report"}
-
-
-def _reason(error: Exception) -> str:
-    return str(error) if isinstance(error, InputError) else f"A fault in hearthfit itself; please report it: {error!r}"
 
 
 def run(
@@ -79,7 +75,7 @@ def run(
             try:
                 page["report.html"] = _page(results, analysis)
             except Exception as error:  # The numbers are still worth having.
-                results = replace(results, failures={**results.failures, "report": _reason(error)})
+                results = replace(results, failures={**results.failures, "report": failure_reason(error)})
         files = _files(results, save_fits) | page | dict(more_files or {})
         write_files(
             {out / name: content for name, content in files.items()},
@@ -111,7 +107,7 @@ def _print(results: Results) -> None:
             tell(f"{name}: {alert}")
     for key, answer in results.answers.items():
         name = key.partition(".")[2] if len(results.fits) > 1 and answer.topic != "compare" else ""
-        say(f"\n{name}: {answer}" if name and not answer.title.startswith(f"{name}: ") else f"\n{answer}")
+        say(f"\n{name}: {answer}" if name else f"\n{answer}")
 
 
 def _files(results: Results, save_fits: bool) -> dict[str, str | bytes]:

@@ -7,8 +7,7 @@ from typing import Any
 
 from hearthfit.data.observations import Observations
 from hearthfit.data.table_options import FURTHER_TABLES
-from hearthfit.errors import InputError, suggestion
-from hearthfit.options import UnknownKey
+from hearthfit.errors import InputError, UnknownKey, suggestion
 
 KINDS = ("people", "counts", "incidence")
 

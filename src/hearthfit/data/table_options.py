@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, PlainSerializer, field_validator
 
-from hearthfit.options import Named, Options
+from hearthfit.options import Named, Options, one_or_several
 
 IDENTIFIER_ROLES = ("household", "person", "setting", "group")
 FURTHER_TABLES = ("memberships", "diary")
@@ -39,10 +39,9 @@ class TableOptions(Options):
     @field_validator("missing", mode="before")
     @classmethod
     def _one_code_is_a_list(cls, value: Any) -> Any:
-        def listed(codes: Any) -> Any:
-            return (codes,) if isinstance(codes, str | int | float) else codes
-
-        return {name: listed(codes) for name, codes in value.items()} if isinstance(value, dict) else listed(value)
+        if isinstance(value, dict):
+            return {name: one_or_several(codes) for name, codes in value.items()}
+        return one_or_several(value)
 
     @field_validator("encoding")
     @classmethod

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hearthfit.errors import InputError, suggestion
+from hearthfit.errors import InputError, checks_keywords, suggestion
 
 __all__ = ["about", "load", "names"]
 
@@ -27,19 +27,21 @@ class About:
     """The parameter values that a simulated study was made with."""
 
 
+@checks_keywords
 def names() -> list[str]:
     """The name of every example."""
     return sorted(path.parent.name for path in _HOME.glob("*/about.toml"))
 
 
+@checks_keywords
 def about(name: str) -> About:
-    """What an example is, where it comes from, and where its files are."""
+    """An example's `title`, `source`, `notes` and `folder`, whether it is `simulated`, and if so its `truth`."""
     if name not in names():
         raise InputError(f"There is no example '{name}'. {suggestion(name, names())}")
     return About(folder=_HOME / name, **tomllib.loads((_HOME / name / "about.toml").read_text("utf-8")))
 
 
-def load(name: str, **options: Any) -> Any:
+def load(name: str, /, **options: Any) -> Any:
     """An example as a study. Keywords of its reader replace its own."""
     from hearthfit.data.readers import read_described
 

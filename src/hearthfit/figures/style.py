@@ -14,6 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from hearthfit.errors import checks_keywords
 from hearthfit.inference.fit import Fit
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Series differ in their marker too.
@@ -72,7 +73,7 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
             figure.findobj(Text)
         return figure
 
-    return in_style
+    return checks_keywords(in_style)
 
 
 def canvas(height: float) -> Figure:

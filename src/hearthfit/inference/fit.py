@@ -16,7 +16,7 @@ from hearthfit.errors import InputError
 from hearthfit.inference.criteria import bayesian_statistics, leave_one_out
 from hearthfit.inference.estimates import Estimate, show, show_interval
 from hearthfit.inference.likelihood import Caution, Likelihood, Specification
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed
 
 
 class FitOptions(Options):
@@ -24,7 +24,7 @@ class FitOptions(Options):
 
     method: Literal["ml", "bayes"] = "ml"
     intervals: Literal["profile", "delta", "none"] = "profile"
-    seed: int | None = Field(None, ge=0, lt=2**63)
+    seed: Seed | None = None
     chains: int = Field(4, ge=2, le=64)
     draws: int = Field(1000, ge=10, le=1_000_000)
     warmup: int = Field(400, ge=50, le=1_000_000)

@@ -7,16 +7,17 @@ the categories that k is in.
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
 from hearthfit.arrays import Flags, Floats, classes
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted, listing
 from hearthfit.inference.likelihood import Caution
 from hearthfit.models.model import Model
+from hearthfit.options import Names
 from hearthfit.parameters.categories import categories, described, qualified
 from hearthfit.parameters.formulas import Design, design
 from hearthfit.parameters.missing import Alternatives, alternatives, require_known
@@ -34,16 +35,11 @@ class HazardModel(Model):
     """A formula, or False to remove that source."""
     susceptibility_acts_on: Literal["all", "household"] = "all"
     size: SizeEffect = "constant"
-    household_rate_by: tuple[str, ...] = ()
+    household_rate_by: Names = ()
     """Columns or bands(...), with a rate for each combination of their values among the contacts."""
-    community_rate_by: tuple[str, ...] = ()
-    missing_strata: tuple[str, ...] = ()
+    community_rate_by: Names = ()
+    missing_strata: Names = ()
     """Columns within which a missing susceptibility covariate takes its observed distribution."""
-
-    @field_validator("household_rate_by", "community_rate_by", "missing_strata", mode="before")
-    @classmethod
-    def _one_or_several(cls, names: Any) -> Any:
-        return (names,) if isinstance(names, str) else names
 
     @model_validator(mode="after")
     def _has_community(self) -> Self:

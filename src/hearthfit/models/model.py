@@ -1,6 +1,5 @@
 """What all models share: fixed values, priors, and fitting."""
 
-import secrets
 import time
 import warnings
 from abc import abstractmethod
@@ -18,7 +17,7 @@ from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import Caution, Likelihood
 from hearthfit.inference.ml import fit_ml
 from hearthfit.inference.space import Space, with_priors
-from hearthfit.options import Named, Options
+from hearthfit.options import Named, Options, chosen_seed
 from hearthfit.parameters.priors import Prior
 
 _CASES_FOR_EACH_PARAMETER = 10
@@ -51,7 +50,7 @@ class Model(Options):
     def likelihood(self, study: Any) -> Likelihood:
         """This model applied to a study. For hearthfit's own use."""
 
-    def fit(self, study: Any, **options: Any) -> Fit:
+    def fit(self, study: Any, /, **options: Any) -> Fit:
         """Fit the model to a study.
 
         Keywords:
@@ -70,8 +69,8 @@ class Model(Options):
         if getattr(study, "kind", None) not in self.data_kinds:
             readers = " or ".join(f"read_{kind} (kind = '{kind}')" for kind in self.data_kinds)
             raise InputError(f"The {self.type} model needs a study from {readers}.")
-        if options.method == "bayes" and options.seed is None:
-            options = options.replace(seed=secrets.randbelow(2**31))
+        if options.method == "bayes":
+            options = options.replace(seed=chosen_seed(options.seed))
         self._load(options)
         began = time.process_time()
         # The matrices are tiny, so further threads would only spin.

@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from hearthfit.analysis.answer import Answer
-from hearthfit.analysis.check import check
-from hearthfit.analysis.comparable import why_not_comparable
+from hearthfit.analysis.check import LEVEL, check
+from hearthfit.analysis.comparable import comparable_groups
 from hearthfit.analysis.compare import compare
 from hearthfit.analysis.describe import describe
 from hearthfit.analysis.rates_by_size import rates_by_size
@@ -20,7 +20,6 @@ from hearthfit.reporting.results import Results
 LARGE = 50_000
 """With more rows than this, whatever passes over the study many times is left for the user to ask for."""
 SIMULATIONS = 1_000
-_REJECTED = 0.05
 _SLOW = "That takes long in so large a study, so ask for it with"
 
 
@@ -89,7 +88,7 @@ class Contents:
         return [
             f"{name + ': ' if name else ''}{answer.findings[0]} Its estimates and intervals may mislead."
             for answer, name in self.about("check")
-            if answer.numbers.get("p_value", 1) <= _REJECTED
+            if answer.numbers.get("p_value", 1) <= LEVEL
         ]
 
     def about(self, *topics: str) -> list[Entry]:
@@ -130,12 +129,9 @@ class Contents:
                 yield _attempt("check", name, lacking, partial(check, fit, simulations=SIMULATIONS, seed=self.seed))
 
     def _comparisons(self) -> Iterable[Entry | Gap]:
-        groups: dict[str, dict[str, Fit]] = {}
-        for name, fit in self.fits.items():
-            alike = (key for key in groups if _comparable(self.fits[key], fit))
-            groups.setdefault(next(alike, name), {})[name] = fit
-        for first, group in groups.items():
-            lacking, fit = f"The models {', '.join(map(repr, group))} were not compared.", group[first]
+        for group in comparable_groups(self.fits):
+            first, fit = next(iter(group.items()))
+            lacking = f"The models {', '.join(map(repr, group))} were not compared."
             if len(group) > 1 and fit.method == "bayes" and len(fit.study) > LARGE:
                 yield Gap("compare", f"{lacking} {_SLOW} `compare`.")
             elif len(group) > 1:
@@ -165,10 +161,6 @@ def totals(study: Observations) -> str:
 
 def _reading(study: Observations) -> tuple[Any, ...]:
     return tuple(source.sha256 for source in study.inputs), study.options.model_dump_json()
-
-
-def _comparable(first: Fit, second: Fit) -> bool:
-    return first.method == second.method and not why_not_comparable(first, second)
 
 
 def _attempt(topic: str, name: str, lacking: str, ask: Callable[[], Answer]) -> Entry | Gap:

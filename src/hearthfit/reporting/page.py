@@ -10,7 +10,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
-from pydantic import Field
 
 from hearthfit.analysis.answer import Answer
 from hearthfit.data.counts import Counts
@@ -18,7 +17,7 @@ from hearthfit.data.incidence import Incidence
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import Fit
-from hearthfit.options import Options
+from hearthfit.options import Options, Seed
 from hearthfit.output import write_files
 from hearthfit.reporting.contents import Contents, Entry, totals
 from hearthfit.reporting.privacy import Privacy
@@ -32,7 +31,7 @@ class _ReportOptions(Options):
     path: Path = Path("report.html")
     title: str = ""
     individuals: bool = False
-    seed: int = Field(1, ge=0, lt=2**63)
+    seed: Seed = 1
 
 
 def report(*results: Any, **options: Any) -> Path:

@@ -21,7 +21,7 @@ def fit_heading(name: str, fit: Fit) -> Heading:
 
 
 def entry_heading(entry: Entry, contents: Contents) -> Heading:
-    title = entry.answer.title.removeprefix(f"{entry.name}: ")
+    title = entry.answer.title
     alone = len(contents.fits) == 1 and entry.name in contents.fits
     return Heading(title if alone or not entry.name else f"{entry.name}: {title}")
 

@@ -1,13 +1,11 @@
 import io
-import secrets
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hearthfit.cli import made_up
-from hearthfit.cli.commands.run import Scheduler, Workers
-from hearthfit.cli.flags import Out
+from hearthfit.cli.flags import Out, Scheduler, Workers
 from hearthfit.cli.terminal import say, tell
 
 _AIM = "The aim"
@@ -50,6 +48,7 @@ def power(
     from hearthfit.analysis.power import PowerOptions
     from hearthfit.analysis.power import power as plan
     from hearthfit.cli.run import UNTRUSTED
+    from hearthfit.options import chosen_seed
     from hearthfit.output import write_files
 
     keywords = made_up.given(
@@ -62,7 +61,7 @@ def power(
         missing_onsets=missing_onsets,
         unknown_statuses=unknown_statuses,
         simulations=simulations,
-        seed=secrets.randbelow(2**31) if seed is None else seed,
+        seed=chosen_seed(seed),
         workers=workers,
         scheduler=scheduler,
     )

@@ -3,10 +3,7 @@ from typing import Annotated
 
 import typer
 
-from hearthfit.cli.flags import RESULTS, Out, Report, SaveFits
-
-Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to use. All cores by default.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")]
+from hearthfit.cli.flags import RESULTS, Out, Report, SaveFits, Scheduler, Workers
 
 
 def run(

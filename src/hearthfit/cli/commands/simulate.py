@@ -1,4 +1,3 @@
-import secrets
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,6 +37,7 @@ def simulate(
     from hearthfit.analysis.simulate import SimulateOptions
     from hearthfit.analysis.simulate import simulate as simulate_study
     from hearthfit.cli.run import UNTRUSTED
+    from hearthfit.options import chosen_seed
     from hearthfit.output import write_files
 
     options = SimulateOptions(
@@ -46,7 +46,7 @@ def simulate(
             uncertainty=uncertainty,
             missing_onsets=missing_onsets,
             unknown_statuses=unknown_statuses,
-            seed=secrets.randbelow(2**31) if seed is None else seed,
+            seed=chosen_seed(seed),
         )
     )
     keywords = made_up.design_of(

@@ -2,7 +2,7 @@
 
 import pkgutil
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +12,7 @@ from hearthfit.analysis.answer import Answer
 from hearthfit.errors import InputError, suggestion
 from hearthfit.inference.fit import Fit, FitOptions
 from hearthfit.models.model import Model
-from hearthfit.options import Options
+from hearthfit.options import Names, Options, Seed
 
 
 @dataclass(frozen=True)
@@ -27,26 +27,44 @@ class Context:
     """Paths are relative to it."""
     workers: int | None = None
     scheduler: str | None = None
-    """From the command line alone: a file that is passed around must not choose where data are sent."""
-
-    def chosen(self, names: tuple[str, ...] | None) -> dict[str, Fit]:
-        """The fits that a section's `models` key names; all of them by default."""
-        for name in names or ():
-            if name not in self.fits:
-                raise InputError(f"There is no fitted model '{name}'. {suggestion(name, self.fits)}")
-        return {name: self.fits[name] for name in names or self.fits}
+    """From the command line alone."""
 
 
 class Section(Options):
     def prepare(self, models: Mapping[str, tuple[Model, FitOptions]], study: Any, folder: Path) -> None:
         """Raise an InputError for what can be seen to be wrong before any time is spent on fitting."""
-        for name in getattr(self, "models", None) or ():
-            if name not in models:
-                raise InputError(f"There is no model '{name}'. {suggestion(name, models)}")
 
     @abstractmethod
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
         """Each answer with a name, such as its model's. A sole answer's name may be empty."""
+
+
+class AboutFits(Section):
+    """A section that asks about fits."""
+
+    models: Names | None = None
+    """By default, every model that the question suits."""
+    seed: Seed | None = None
+
+    def prepare(self, models: Mapping[str, tuple[Model, FitOptions]], study: Any, folder: Path) -> None:
+        for name in self.models or ():
+            if name not in models:
+                raise InputError(f"There is no model '{name}'. {suggestion(name, models)}")
+
+    def fits(
+        self, context: Context, wanted: str = "a model", suits: Callable[[Fit], bool] = lambda fit: True
+    ) -> dict[str, Fit]:
+        for name in self.models or ():
+            if name not in context.fits:
+                raise InputError(f"There is no fitted model '{name}'. {suggestion(name, context.fits)}")
+        names = self.models or [name for name, fit in context.fits.items() if suits(fit)]
+        if not names:
+            raise InputError(f"it needs {wanted}. Add one under [models.NAME].")
+        return {name: context.fits[name] for name in names}
+
+    def keywords(self, context: Context) -> dict[str, Any]:
+        """For the function of the section's name."""
+        return self.model_dump(exclude={"models"}) | {"seed": context.seed if self.seed is None else self.seed}
 
 
 def section_names() -> list[str]:

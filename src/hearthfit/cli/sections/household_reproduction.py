@@ -6,15 +6,14 @@ from pydantic import Field
 
 from hearthfit.analysis.answer import Answer, Table
 from hearthfit.analysis.household_reproduction import ReproductionOptions, household_reproduction
-from hearthfit.cli.of_type import OfType
-from hearthfit.cli.sections import Context
+from hearthfit.cli.sections import AboutFits, Context
 from hearthfit.data.readers import read_described
-from hearthfit.inference.fit import Fit, FitOptions
+from hearthfit.inference.fit import FitOptions
 from hearthfit.models.reed_frost import ReedFrost
 from hearthfit.options import Named
 
 
-class HouseholdReproduction(OfType, ReproductionOptions):
+class HouseholdReproduction(AboutFits, ReproductionOptions):
     """The file's own [data] are the daily cases, so this section brings the households and their model."""
 
     data: Named[Any] = Field(
@@ -23,6 +22,7 @@ class HouseholdReproduction(OfType, ReproductionOptions):
     reed_frost: Named[Any] = {}
 
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
+        fits = self.fits(context, "a renewal model", lambda fit: fit.model.type == "renewal")
         study = read_described(self.data, context.folder)
         households = ReedFrost(**self.reed_frost)._fit(study, FitOptions.model_validate({}))
         sources = "; ".join(f"{source.name} has the SHA-256 {source.sha256}" for source in study.inputs)
@@ -30,16 +30,16 @@ class HouseholdReproduction(OfType, ReproductionOptions):
         table = Table("The Reed-Frost fit of the households", estimates[~estimates["name"].str.startswith("trans")])
         doubts = [*(replace(finding, examples=()) for finding in study.audit.at("warning")), *households.warnings]
 
-        def ask(fit: Fit, seed: int) -> Answer:
-            answer = household_reproduction(fit, households, outbreaks=self.outbreaks, seed=seed)
-            return replace(
+        seed = self.keywords(context)["seed"]
+        for name, fit in fits.items():
+            answer = household_reproduction(fit, households, simulations=self.simulations, seed=seed)
+            answer = replace(
                 answer,
                 tables={**answer.tables, "reed_frost": table},
                 warnings=(*answer.warnings, *(f"Households: {doubt}" for doubt in doubts)),
                 method=f"{answer.method} The file {sources}.",
             )
-
-        return self.answers(context, "a renewal model", lambda fit: fit.model.type == "renewal", ask)
+            yield name, answer
 
 
 SECTION = HouseholdReproduction

@@ -1,22 +1,17 @@
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hearthfit.analysis.answer import Answer
-from hearthfit.analysis.groups import Names
 from hearthfit.analysis.interventions import InterventionOptions, interventions
 from hearthfit.analysis.interventions_plans import Population
-from hearthfit.cli.sections import Context, Section
+from hearthfit.cli.sections import AboutFits, Context
 from hearthfit.errors import InputError
 from hearthfit.inference.fit import FitOptions
 from hearthfit.models.model import Model
 
 
-class Interventions(Section, InterventionOptions):
-    models: Names | None = None
-    """By default, every final-size model."""
-
+class Interventions(AboutFits, InterventionOptions):
     def prepare(self, models: Mapping[str, tuple[Model, FitOptions]], study: Any, folder: Path) -> None:
         super().prepare(models, study, folder)
         suited = [models[name][0].type == "final-size" for name in self.models or models]
@@ -27,12 +22,9 @@ class Interventions(Section, InterventionOptions):
             population.arrange(name, strategy)
 
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
-        fits = context.chosen(self.models)
-        fits = {name: fit for name, fit in fits.items() if self.models or fit.model.type == "final-size"}
-        options = self.model_dump(exclude={"models"}) | {"seed": context.seed if self.seed is None else self.seed}
+        fits = self.fits(context, "a final-size model", lambda fit: fit.model.type == "final-size")
         for name, fit in fits.items():
-            answer = interventions(fit, **options)
-            yield name, replace(answer, title=f"{name}: {answer.title}") if len(context.fits) > 1 else answer
+            yield name, interventions(fit, **self.keywords(context))
 
 
 SECTION = Interventions

@@ -1,19 +1,15 @@
 from collections.abc import Iterator
 
 from hearthfit.analysis.answer import Answer
-from hearthfit.analysis.rates_by_size import rates_by_size
-from hearthfit.cli.of_type import OfType
-from hearthfit.cli.sections import Context
+from hearthfit.analysis.rates_by_size import RatesOptions, rates_by_size
+from hearthfit.cli.sections import AboutFits, Context
 
 
-class RatesBySize(OfType):
+class RatesBySize(AboutFits, RatesOptions):
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
-        return self.answers(
-            context,
-            "a reed-frost model",
-            lambda fit: fit.model.type == "reed-frost",
-            lambda fit, seed: rates_by_size(fit, seed=seed),
-        )
+        fits = self.fits(context, "a reed-frost model", lambda fit: fit.model.type == "reed-frost")
+        for name, fit in fits.items():
+            yield name, rates_by_size(fit, **self.keywords(context))
 
 
 SECTION = RatesBySize

@@ -3,20 +3,18 @@ from pathlib import Path
 from typing import Any
 
 from hearthfit.analysis.answer import Answer
-from hearthfit.analysis.sensitivity import refit_all
-from hearthfit.analysis.variants import Changes, Variant, plan
-from hearthfit.cli.sections import Context, Section
+from hearthfit.analysis.sensitivity import SensitivityOptions, refit_all
+from hearthfit.analysis.variants import Variant, plan
+from hearthfit.cli.sections import AboutFits, Context
 from hearthfit.errors import InputError
 
 
-class Sensitivity(Section, Changes):
-    models: tuple[str, ...] | None = None
-
+class Sensitivity(AboutFits, SensitivityOptions):
     def _plans(self, models: Mapping[str, Any], study: Any, folder: Path) -> dict[str, list[Variant]]:
         plans = {}
         for name, (model, options) in models.items():
             try:
-                plans[name] = plan(self, model, options, study, folder)
+                plans[name] = plan(self, model, self.fitting(options), study, folder)
             except InputError as error:
                 raise InputError(f"for the model {name}, {error}") from None
         return plans
@@ -26,7 +24,7 @@ class Sensitivity(Section, Changes):
         self._plans({name: models[name] for name in self.models or models}, study, folder)
 
     def run(self, context: Context) -> Iterator[tuple[str, Answer]]:
-        fits = context.chosen(self.models)
+        fits = self.fits(context)
         plans = self._plans({name: (f.model, f.options) for name, f in fits.items()}, context.study, context.folder)
         for name, fit in fits.items():
             yield name, refit_all(fit, plans[name], context.seed, context.workers, context.scheduler)

@@ -12,8 +12,8 @@ from hearthfit.data.columns import YES_NO, Column, plain_name, require_name
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted, suggestion
 from hearthfit.models.chain_binomial.covariates import Covariates
-from hearthfit.models.chain_binomial.stays import Names, Settings
-from hearthfit.options import Named, Options
+from hearthfit.models.chain_binomial.stays import Settings
+from hearthfit.options import Named, Names, Options
 from hearthfit.parameters.formulas import design
 from hearthfit.parameters.parameter import Derived
 

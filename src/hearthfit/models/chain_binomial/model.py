@@ -8,9 +8,8 @@ from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.models.chain_binomial.attack_rates import AttackRate
 from hearthfit.models.chain_binomial.likelihood import ChainLikelihood
-from hearthfit.models.chain_binomial.stays import Names
 from hearthfit.models.model import Model
-from hearthfit.options import Named
+from hearthfit.options import Named, Names
 from hearthfit.parameters.delays import checked_chances
 
 

@@ -1,10 +1,9 @@
 """Who is in which group on which days, and so whose outcomes depend on whose."""
 
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -12,8 +11,6 @@ from hearthfit.arrays import Flags, Floats, Integers, classes, matches
 from hearthfit.data.memberships import Memberships
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing, suggestion
-
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: (names,) if isinstance(names, str) else names)]
 
 
 class Stays(NamedTuple):
