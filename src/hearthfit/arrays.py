@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # NumPy's stubs misjudge the type of many results (a weighted bincount, say), so these only tell the reader.
 Floats = NDArray[Any]
@@ -55,3 +55,29 @@ def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:
     least = np.full(groups, np.nan)
     np.fmin.at(least, group, values)
     return least
+
+
+def run_ends(lengths: ArrayLike) -> Integers:
+    """Where runs begin and end: lengths (2, 3) give 0 2 5."""
+    return np.append(0, np.cumsum(lengths)).astype(np.int64)
+
+
+def only_0_and_1(values: Floats) -> bool:
+    """Leaving out NaN."""
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+
+
+def every_choice(group: Integers, choices: Integers) -> tuple[Integers, Integers, Integers, Integers]:
+    """Copy each group once for each way in which its rows can choose. Row i chooses from 0 to choices[i] − 1.
+
+    Returns each copy's group and then, for each row of each copy: the copy, the original row and its choice.
+    """
+    # A copy's number within its group has a digit for each row, in the base of that row's choices.
+    place, counts = np.ones(len(group), dtype=np.int64), np.ones(group.max() + 1, dtype=np.int64)
+    for row in np.flatnonzero(choices > 1):
+        place[row] = counts[group[row]]
+        counts[group[row]] *= choices[row]
+    group_of_copy, order = np.repeat(np.arange(len(counts)), counts), np.argsort(group, kind="stable")
+    copy, found = matches(group_of_copy, group[order])
+    rows = order[found]
+    return group_of_copy, copy, rows, ranks_within(counts)[copy] // place[rows] % choices[rows]

@@ -177,7 +177,7 @@ class _Check:
     def _people_tallies(self) -> PeopleTallies:
         study = self.study
         everyone = np.ones(len(study), dtype=bool)
-        strata = [grouping(study, name, everyone, banded=False) for name in self.options.strata]
+        strata = [grouping(study, name, everyone, in_bands=False) for name in self.options.strata]
         for stratum in strata:
             differing = np.flatnonzero(stratum.codes != stratum.codes[study.first_member][study.household])
             if len(differing):
@@ -227,10 +227,10 @@ def _outside(table: pd.DataFrame, singular: str, keys: list[str], plural: str | 
     shown = Table("", beyond[keys]).shown()
     if keys == ["by", "group"]:
         places = [group if by in group else f"{by} {group}" for by, group in shown.to_numpy()]
+    elif pd.api.types.is_datetime64_any_dtype(beyond[keys[0]]) and len(keys) == 1:
+        places = shown[keys[0]].tolist()
     else:
-        places = [
-            " ".join(f"{key} {row[key]}".removesuffix(" 00:00:00") for key in keys) for _, row in shown.iterrows()
-        ]
+        places = [" ".join(f"{key} {row[key]}" for key in keys) for _, row in shown.iterrows()]
     return f"{opening} ({listing(places, 5)}). Chance alone puts up to 1 in 20 there."
 
 

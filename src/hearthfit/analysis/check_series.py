@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def days_ahead(likelihood: "RenewalLikelihood", values: Floats, rng: np.random.Generator) -> Floats:
     """Cases on each day after the first, in a row for each row of values."""
-    return rng.poisson(likelihood._by_day(values) * likelihood.sources[1:])
+    return rng.poisson(likelihood.by_day(values) * likelihood.sources[1:])
 
 
 def daily_chi_square(

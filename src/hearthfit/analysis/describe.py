@@ -12,7 +12,7 @@ from hearthfit.analysis.describe_rates import Contacts
 from hearthfit.analysis.groups import Grouping, by_size, grouping, whole
 from hearthfit.analysis.quantities import percent
 from hearthfit.arrays import ranks_within
-from hearthfit.data.columns import show_day
+from hearthfit.data.columns import day_in_words
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted, listing
 from hearthfit.options import Names, Options
@@ -134,11 +134,12 @@ def _incidence(study: Any) -> Answer:
     weeks = days.groupby(np.arange(len(days)) // 7).agg(
         first_day=("day", "first"), days=("day", "size"), cases=("cases", "sum")
     )
-    first, last, peak = (
-        "day " * (not study.calendar) + show_day(study.day[i], study.calendar) for i in (0, -1, study.outcomes.argmax())
-    )
+    first, last, peak = (day_in_words(study.day[i], study.calendar) for i in (0, -1, study.outcomes.argmax()))
+    imported = study.imported.sum()
+    cases = counted(days["cases"].sum(), "local case" if imported else "case")
     finding = (
-        f"There are {counted(days['cases'].sum(), 'case')} from {first} to {last}. "
-        f"The most on one day is {days['cases'].max():,.10g}, on {peak}."
+        f"There are {cases} from {first} to {last}{f', and {imported:,.10g} imported' * bool(imported)}. "
+        f"The most{' local cases' * bool(imported)} on one day is {days['cases'].max():,.10g}, on {peak}."
     )
-    return Answer("describe", _TITLE, {"weeks": Table("Cases by week", weeks.reset_index(drop=True))}, (finding,))
+    caption = "Local cases by week" if imported else "Cases by week"
+    return Answer("describe", _TITLE, {"weeks": Table(caption, weeks.reset_index(drop=True))}, (finding,))

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hearthfit.analysis.groups import Grouping
 from hearthfit.arrays import classes
-from hearthfit.data.case_definitions import DEFINITIONS
-from hearthfit.data.columns import Column, find_name, plain_name
+from hearthfit.data.case_definitions import case_rule
+from hearthfit.data.columns import Column, plain_name
 from hearthfit.data.people_options import ROLES
 from hearthfit.data.study import Study
 
@@ -25,8 +25,7 @@ _PEOPLE_FOR_EACH_VALUE = 4
 
 def ordinary_columns(study: Study) -> list[str]:
     """Age, and the columns with a few values. None plays a role, holds dates or could identify someone."""
-    chosen = {role: getattr(study.options, role) for role in ROLES}
-    roles = {find_name(name or role, study.columns) for role, name in chosen.items() if name is not False}
+    roles = {study.role_column(role) for role in ROLES}
     return [name for name, column in study.columns.items() if name not in roles and _is_ordinary(study, name, column)]
 
 
@@ -49,7 +48,7 @@ def _is_ordinary(study: Study, name: str, column: Column) -> bool:
 def risk_factors(study: Study, names: list[str]) -> list[str]:
     """Those that are not signs of the outcome. One that varies in index cases alone is taken from them."""
     rule = study.options.case_definition or ""
-    rule = " ".join([DEFINITIONS.get(rule.lower(), rule), *study.options.symptoms.values()])
+    rule = " ".join([case_rule(rule), *study.options.symptoms.values()])
     symptoms = set(re.findall(r"\w+", rule))
     contacts = ~study.primary & ~np.isnan(study.infected)
     chosen = []

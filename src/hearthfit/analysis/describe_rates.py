@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse, special
 
 from hearthfit.analysis.groups import MISSING, Grouping
+from hearthfit.analysis.proportions import wilson_limits
 from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.inference.profile import Z_95
 
@@ -68,9 +69,7 @@ class Rate:
             effect = max(effect, 1 + self.housemates * self.correlation)
         widening = (special.stdtrit(self.households - 1, 0.975) / Z_95) ** 2 if self.households >= 2 else math.inf
         # At worst all housemates share one fate.
-        n, p = self.total / min(max(effect, 1) * widening, 1 + self.housemates), self.value
-        centre, margin = p * n + Z_95**2 / 2, Z_95 * math.sqrt(n * p * (1 - p) + Z_95**2 / 4)
-        return (p > 0) * (centre - margin) / (n + Z_95**2), 1.0 if p == 1 else (centre + margin) / (n + Z_95**2)
+        return wilson_limits(self.value, self.total / min(max(effect, 1) * widening, 1 + self.housemates))
 
 
 def risk_ratio(rate: Rate, reference: Rate) -> tuple[float, float, float]:

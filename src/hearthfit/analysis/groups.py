@@ -4,15 +4,14 @@ import ast
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers
-from hearthfit.data.columns import Column, find_name, plain_name
-from hearthfit.data.expressions import parse
+from hearthfit.data.columns import Column, banded, find_name, plain_name
 from hearthfit.data.study import Study
+from hearthfit.data.syntax import parse
 from hearthfit.errors import InputError
 from hearthfit.parameters.formulas import Variable, design
 
@@ -55,15 +54,15 @@ def by_size(size: Floats, among: Flags) -> Grouping:
     return Grouping.of("size", size, among, "{:g}".format)
 
 
-def grouping(study: Study, expression: str, among: Flags, banded: bool = True) -> Grouping:
-    """By a column, an expression, bands() or factor(). If `banded`, a number with many values is cut into bands."""
+def grouping(study: Study, expression: str, among: Flags, in_bands: bool = True) -> Grouping:
+    """By a column, an expression, bands() or factor(). If `in_bands`, a number with many values is cut into bands."""
     name = expression if expression in study.columns else None
     node = ast.Name(name) if name else parse(expression)
     if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("bands", "factor"):
         return of_variable(design(f"~ {expression}", study, "by", "", among).variables[0], among)
     if isinstance(node, ast.Name) and plain_name(node.id) == "size" and find_name("size", study.columns) is None:
         return by_size(study.size, among)
-    return of_column(expression, study.evaluator()(node), among, banded)
+    return of_column(expression, study.evaluator()(node), among, in_bands)
 
 
 def of_variable(variable: Variable, among: Flags) -> Grouping:
@@ -73,13 +72,13 @@ def of_variable(variable: Variable, among: Flags) -> Grouping:
     return Grouping.of(variable.name, variable.values, among, lambda code: labels[int(code)], variable.reference)
 
 
-def of_column(name: str, column: Column, among: Flags, banded: bool = True) -> Grouping:
+def of_column(name: str, column: Column, among: Flags, in_bands: bool = True) -> Grouping:
     known = column.values[among & ~np.isnan(column.values)]
     if column.kind == "number" and np.isin(known, (0, 1)).all():
         return Grouping.of(name, column.values, among, lambda value: ("no", "yes")[int(value)], 0.0)
     if column.kind == "text":
         column = _in_natural_order(column)
-    if not banded or column.kind == "text" or len(np.unique(known)) <= _MOST_NUMBERS_LISTED:
+    if not in_bands or column.kind == "text" or len(np.unique(known)) <= _MOST_NUMBERS_LISTED:
         return Grouping.of(name, column.values, among, column.show)
     in_years = plain_name(name) in ("age", "age_years", "index_age") and _AGE_CUTS[1] <= known.max() <= 120
     return _banded(name, column.values, among, _AGE_CUTS if in_years else _quartiles(known), column.show)
@@ -91,9 +90,7 @@ def _in_natural_order(column: Column) -> Column:
         return column
     keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), level) for level in column.levels]
     order = sorted(range(len(keys)), key=keys.__getitem__)
-    place = np.append(np.argsort(order), np.nan)
-    codes = np.nan_to_num(column.values, nan=len(order)).astype(np.int64)
-    return Column("text", place[codes], tuple(column.levels[i] for i in order))
+    return Column("text", column.per_row(np.argsort(order)), tuple(column.levels[i] for i in order))
 
 
 def _quartiles(values: Floats) -> list[float]:
@@ -102,9 +99,5 @@ def _quartiles(values: Floats) -> list[float]:
 
 
 def _banded(name: str, values: Floats, among: Flags, cuts: Sequence[float], show: Any = "{:g}".format) -> Grouping:
-    """Labelled as bands() labels them."""
-    edges = [show(cut) for cut in cuts]
-    labels = [f"{name}<{edges[0]}", *(f"{a}<={name}<{b}" for a, b in pairwise(edges))]
-    labels.append(f"{name}>={edges[-1]}")
-    codes = np.where(np.isnan(values), np.nan, np.digitize(values, cuts))
-    return Grouping.of(name, codes, among, lambda code: labels[int(code)])
+    bands = banded(name, values, cuts, show)
+    return Grouping.of(name, bands.values, among, bands.show)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from hearthfit.data.limits import MAX_FOLLOW_UP
 from hearthfit.data.observations import Input
 from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.data.study import Study
+from hearthfit.data.table_options import StudyDesign
 from hearthfit.errors import InputError, listing
 from hearthfit.options import Named, Options
 
@@ -41,7 +42,7 @@ class Households(Options):
 
     households: int = Field(gt=0, description="It is the number of households.")
     sizes: Named[float] = Field(description="It says how common each size is, such as {2: 0.3, 3: 0.5, 4: 0.2}.")
-    design: Literal["index-case", "cohort"] = "index-case"
+    design: StudyDesign = "index-case"
     follow_up: int | None = Field(default=None, gt=0, le=MAX_FOLLOW_UP)
     covariates: Frequencies = {}
     index_covariates: Frequencies = {}
@@ -79,53 +80,56 @@ class Households(Options):
             raise InputError("enrolment_delay needs a follow_up that is longer than the longest delay.")
         return self
 
-    def _sizes(self) -> Integers:
-        return np.array(list(map(int, self.sizes)))[_apportioned(list(self.sizes.values()), self.households)]
 
-    def _counts(self) -> Any:
-        """The households as counts, with no case but the index cases."""
-        from hearthfit.data.counts import read_counts
+def _sizes(made_up: Households) -> Integers:
+    return np.array(list(map(int, made_up.sizes)))[_apportioned(list(made_up.sizes.values()), made_up.households)]
 
-        if self.covariates or self.household_covariates or any(self.enrolment_delay[1:]):
-            raise InputError("A model of counts takes no covariates and no enrolment_delay. Leave them out.")
-        size, households = np.unique(self._sizes(), return_counts=True)
-        frame = pd.DataFrame({"size": size, "cases": int(self.design != "cohort"), "households": households})
-        return read_counts(frame, design=self.design)
 
-    def _people(self, rng: np.random.Generator) -> Study:
-        """The households as a line list, with no case but the index cases. Built directly, as power needs many."""
-        sizes = self._sizes()
-        household = np.repeat(np.arange(len(sizes)), sizes)
-        index = (ranks_within(sizes) == 0) & (self.design != "cohort")
-        columns = {
-            name: _column([(~index, given), (index, self.index_covariates.get(name, given))], rng)
-            for name, given in self.covariates.items()
-        }
-        for name, given in self.household_covariates.items():
-            columns[name] = _column([(np.ones(len(sizes), dtype=bool), given)], rng).take(household)
-        delay = rng.permutation(_apportioned(list(self.enrolment_delay), len(sizes)))
-        zero = np.full(len(household), np.nan if self.follow_up is None else 0.0)
-        return Study(
-            household=household,
-            household_id=Column("text", household.astype(float), tuple(map(str, range(1, len(sizes) + 1)))),
-            person_id=None,
-            row=np.arange(len(household)) + 2,
-            index=index,
-            primary=index,
-            infected=index.astype(float),
-            onset=np.where(index, zero, np.nan),
-            index_day=zero + (np.nan if self.design == "cohort" else 0),
-            start=zero + delay[household] + 1,
-            end=zero + (self.follow_up or 0),
-            size=sizes[household].astype(float),
-            weight=np.ones(len(household)),
-            columns=columns,
-            calendar=False,
-            index_marked=True,
-            options=PeopleOptions(design=self.design, follow_up=self.follow_up),
-            inputs=(Input("the made-up study", "", None),),
-            audit=Audit(),
-        )
+def as_counts(made_up: Households) -> Any:
+    """The households as counts, with no case but the index cases."""
+    from hearthfit.data.counts import read_counts
+
+    if made_up.covariates or made_up.household_covariates or any(made_up.enrolment_delay[1:]):
+        raise InputError("A model of counts takes no covariates and no enrolment_delay. Leave them out.")
+    size, households = np.unique(_sizes(made_up), return_counts=True)
+    frame = pd.DataFrame({"size": size, "cases": int(made_up.design != "cohort"), "households": households})
+    return read_counts(frame, design=made_up.design)
+
+
+def as_people(made_up: Households, rng: np.random.Generator) -> Study:
+    """The households as a line list, with no case but the index cases. Built directly, as power needs many."""
+    sizes = _sizes(made_up)
+    household = np.repeat(np.arange(len(sizes)), sizes)
+    index = (ranks_within(sizes) == 0) & (made_up.design != "cohort")
+    columns = {
+        name: _column([(~index, given), (index, made_up.index_covariates.get(name, given))], rng)
+        for name, given in made_up.covariates.items()
+    }
+    for name, given in made_up.household_covariates.items():
+        columns[name] = _column([(np.ones(len(sizes), dtype=bool), given)], rng).take(household)
+    delay = rng.permutation(_apportioned(list(made_up.enrolment_delay), len(sizes)))
+    zero = np.full(len(household), np.nan if made_up.follow_up is None else 0.0)
+    return Study(
+        household=household,
+        household_id=Column("text", household.astype(float), tuple(map(str, range(1, len(sizes) + 1)))),
+        person_id=None,
+        row=np.arange(len(household)) + 2,
+        index=index,
+        primary=index,
+        infected=index.astype(float),
+        onset=np.where(index, zero, np.nan),
+        index_day=zero + (np.nan if made_up.design == "cohort" else 0),
+        start=zero + delay[household] + 1,
+        end=zero + (made_up.follow_up or 0),
+        size=sizes[household].astype(float),
+        weight=np.ones(len(household)),
+        columns=columns,
+        calendar=False,
+        index_marked=True,
+        options=PeopleOptions(design=made_up.design, follow_up=made_up.follow_up),
+        inputs=(Input("the made-up study", "", None),),
+        audit=Audit(),
+    )
 
 
 def _levels(given: Any) -> Mapping[Any, float]:

@@ -32,7 +32,7 @@ class Population:
         self._study, self._at_risk = study, ~study.primary
         self.warnings: list[str] = []
         self._groups = {name: self._matching(text, f"groups.{name}", "left out of it") for name, text in groups.items()}
-        self._strata = [grouping(study, name, self._at_risk, banded=False) for name in dict.fromkeys(strata)]
+        self._strata = [grouping(study, name, self._at_risk, in_bands=False) for name in dict.fromkeys(strata)]
         self._example, self._stratum = classes(np.zeros(len(study)), *(stratum.codes for stratum in self._strata))
 
     def _matching(self, expression: str, key: str, fate: str) -> Flags:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special, stats
 
+from hearthfit.analysis.proportions import wilson_limits
 from hearthfit.arrays import Floats
 from hearthfit.inference.profile import DROP, Z_95
 
@@ -23,8 +24,8 @@ class Needed(NamedTuple):
 
 
 def share(marked: np.ndarray) -> tuple[float, float, float]:
-    limits = stats.binomtest(int(marked.sum()), len(marked)).proportion_ci(method="wilson")
-    return float(marked.mean()), limits.low, limits.high
+    seen = float(marked.mean())
+    return seen, *wilson_limits(seen, len(marked))
 
 
 def median(values: Floats) -> tuple[float, float, float]:

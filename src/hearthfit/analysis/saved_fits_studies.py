@@ -12,7 +12,8 @@ import numpy as np
 from hearthfit.analysis.saved_fits_archive import Archive, number, options_record, read_options, require
 from hearthfit.data.audit import Audit, Finding
 from hearthfit.data.columns import Column
-from hearthfit.data.counts import Counts, CountsOptions
+from hearthfit.data.counts import Counts
+from hearthfit.data.counts_rows import CountsOptions
 from hearthfit.data.incidence import Incidence
 from hearthfit.data.incidence_rows import IncidenceOptions
 from hearthfit.data.memberships import Memberships

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from hearthfit.analysis.households import Households
+from hearthfit.analysis.households import Households, as_counts, as_people
 from hearthfit.arrays import Floats
 from hearthfit.data.audit import FaultyData
-from hearthfit.data.columns import Column, find_name
+from hearthfit.data.columns import Column
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing
 from hearthfit.inference.draws import parameter_draws
@@ -90,7 +90,7 @@ class Simulator:
             raise InputError("Give a fit or a model to simulate from, such as OnsetHazard(), and then the households.")
         undated = isinstance(study, Households) and study.follow_up is None
         if isinstance(study, Households) and model.data_kinds[0] != "incidence":
-            study = study._people(rng) if model.data_kinds[0] == "people" else study._counts()
+            study = as_people(study, rng) if model.data_kinds[0] == "people" else as_counts(study)
         if getattr(study, "kind", None) not in model.data_kinds:
             readers = " or ".join(f"read_{kind}" for kind in model.data_kinds)
             made_up = "" if model.data_kinds[0] == "incidence" else ", or made-up Households"
@@ -138,7 +138,7 @@ def _without_observed_outcomes(study: Study) -> Study:
     new["infected"] = Column("number", study.infected)
     columns = dict(study.columns)
     for role, column in new.items():
-        if name := find_name(getattr(study.options, role) or role, columns):
+        if name := study.role_column(role):
             columns[name] = column
     return replace(study, columns=columns)
 

@@ -11,9 +11,11 @@ import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes, group_minimum
 from hearthfit.data.columns import Column, find_name
-from hearthfit.data.expressions import TRUTH_WORDS, Evaluator, parse
+from hearthfit.data.expressions import TRUTH_WORDS, Evaluator
 from hearthfit.data.sheet import Sheet
-from hearthfit.data.tables import TableOptions, read_table
+from hearthfit.data.syntax import parse
+from hearthfit.data.table_options import TableOptions
+from hearthfit.data.tables import read_table
 from hearthfit.errors import InputError, counted, listing, suggestion
 
 # As in Cauchemez et al. 2009.
@@ -49,9 +51,13 @@ class Cases:
         return Cases(rows, self.met[at], self.onset[at], self.first_day[at], self.last_day[at], self.calendar)
 
 
+def case_rule(definition: str) -> str:
+    return DEFINITIONS.get(definition.lower(), definition)
+
+
 def define_cases(people: Sheet, options: Any) -> Cases:
     """Apply the `case_definition` of a line list's options, before `keep` drops anyone."""
-    rule = DEFINITIONS.get(options.case_definition.lower(), options.case_definition)
+    rule = case_rule(options.case_definition)
     people.log.add("note", f"a case is someone with: {rule}")
     if options.diary is not None:
         return _from_diary(people, rule, options)
@@ -99,15 +105,11 @@ def _symptoms(sheet: Sheet, rule: str, meanings: Mapping[str, str]) -> dict[str,
         raise InputError(f"case_definition = '{rule}': {error}") from None
 
 
-def _is_yes_no(column: Column) -> bool:
-    return column.kind == "number" and bool(np.isin(column.values[~np.isnan(column.values)], (0, 1)).all())
-
-
 def _decide(rule: str, symptoms: Mapping[str, Column], length: int) -> Floats:
     """1 or 0 where every way of filling in the blank yes/no symptoms agrees, and otherwise NaN."""
     if rule in DEFINITIONS.values():
         for name, column in symptoms.items():
-            if not _is_yes_no(column):
+            if not column.is_yes_no:
                 raise InputError(
                     column.fault
                     or f"The symptom '{name}' is not yes or no. Say what it is under `symptoms`, or set "
@@ -115,7 +117,7 @@ def _decide(rule: str, symptoms: Mapping[str, Column], length: int) -> Floats:
                 )
     example, pattern = classes(np.zeros(length), *(column.values for column in symptoms.values()))
     columns = {name: column.take(example) for name, column in symptoms.items()}
-    open_ = [name for name, column in columns.items() if _is_yes_no(column) and np.isnan(column.values).any()]
+    open_ = [name for name, column in columns.items() if column.is_yes_no and np.isnan(column.values).any()]
     if len(open_) > MAX_BLANK_SYMPTOMS:
         raise InputError(
             f"A case definition may use {MAX_BLANK_SYMPTOMS} symptoms with blanks. Merge some under `symptoms`."

@@ -2,17 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hearthfit.arrays import Flags, Floats
+from hearthfit.arrays import Flags, Floats, only_0_and_1
 from hearthfit.errors import InputError, suggestion
 
 # With what Excel writes for TRUE and FALSE in other languages.
@@ -35,6 +35,10 @@ class Column:
     """Why a column that looks like numbers or dates had to stay text; raised when it is used as one."""
     codes: tuple[float, ...] = ()
     """If the levels are value labels from Stata, SPSS or SAS, the number behind each."""
+
+    @property
+    def is_yes_no(self) -> bool:
+        return self.kind == "number" and only_0_and_1(self.values)
 
     def per_row(self, per_level: NDArray) -> Floats:
         """For text: each row's entry of an array that has one for each level."""
@@ -69,8 +73,20 @@ class Column:
         return self.levels[int(value)] if self.kind == "text" else show_day(value, self.kind == "date")
 
 
+def banded(name: str, values: Floats, cuts: Sequence[float], show: Callable[[float], str]) -> Column:
+    """Each cut begins a band, with a label such as '5<=age<19'."""
+    edges = [show(cut) for cut in cuts]
+    labels = (f"{name}<{edges[0]}", *(f"{a}<={name}<{b}" for a, b in pairwise(edges)), f"{name}>={edges[-1]}")
+    return Column("text", np.where(np.isnan(values), np.nan, np.digitize(values, cuts)), labels)
+
+
 def show_day(day: float, calendar: bool) -> str:
     return str(np.datetime64(int(day), "D")) if calendar and abs(day) < 1e15 else f"{day:.15g}"
+
+
+def day_in_words(day: float, calendar: bool) -> str:
+    """For a sentence: 'day 12' or '2021-01-04'."""
+    return "day " * (not calendar) + show_day(day, calendar)
 
 
 @lru_cache(maxsize=50_000)

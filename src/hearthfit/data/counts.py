@@ -1,47 +1,24 @@
 """Counts of households by their size and their number of cases."""
 
 import hashlib
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from hearthfit.arrays import Floats, Integers, ranks_within
 from hearthfit.data.audit import Audit, Log
-from hearthfit.data.columns import plain_name
-from hearthfit.data.counts_matrix import DASHES, is_matrix, unfold
-from hearthfit.data.counts_strata import refuse_total_strata
-from hearthfit.data.notebook import study_card
-from hearthfit.data.observations import Input, describe_totals
-from hearthfit.data.people_options import PeopleOptions, Role
+from hearthfit.data.counts_rows import MAX_SIZE, CountsOptions, counted_rows
+from hearthfit.data.notebook import study_card, study_text
+from hearthfit.data.observations import Input, simulated_input
+from hearthfit.data.people_options import PeopleOptions
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
-from hearthfit.data.tables import Table, TableOptions, read_table
+from hearthfit.data.tables import Table, read_table
 from hearthfit.errors import InputError, counted
-from hearthfit.options import Named
-
-MAX_SIZE = 500
-_USUAL_NAMES = {
-    "size": "(household|hh|family)_?size",
-    "cases": "(n|no_of|number_of)_cases",
-    "households": "(n|no_of|number_of)_(households|families)|families|freq|frequency",
-}
-
-
-class CountsOptions(TableOptions):
-    design: Literal["index-case", "cohort"] = Field(
-        description="Write design = 'index-case' if households came in through a case, or 'cohort' if regardless."
-    )
-    size: str | None = None
-    cases: str | None = None
-    households: Role = None
-    derive: Named[str] = {}
-    keep: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,8 +47,7 @@ class Counts:
         return len(self.size)
 
     def __repr__(self) -> str:
-        heading = f"Counts of {self.inputs[0].name}: {describe_totals(self)}"
-        return "\n".join([heading, *map(str, self.audit.at("warning"))])
+        return study_text("Counts", self)
 
     def _repr_html_(self) -> str:
         return study_card("Counts", self)
@@ -98,7 +74,7 @@ class Counts:
     def with_outcomes(self, outcomes: Floats) -> Self:
         """The same cells with other numbers of households."""
         households = np.array(outcomes, dtype=float)
-        source = Input("a simulated study", hashlib.sha256(households.tobytes()).hexdigest(), None)
+        source = simulated_input(households)
         return replace(self, households=households, inputs=(source,), audit=Audit(), reader=None)
 
     def reread(self, **changes: Any) -> "Counts":
@@ -128,71 +104,13 @@ def read_counts(source: Any, /, **options: Any) -> Counts:
     if isinstance(source, Study):
         return _count_up(source.reread(**options) if options else source)
     checked = CountsOptions(**options)
-    return _build(read_table(source, checked.replace(missing=(*checked.missing, *DASHES))), checked)
+    return _build(read_table(source, checked), checked)
 
 
 def _build(table: Table, options: CountsOptions) -> Counts:
     sheet = Sheet(table, options)
-    log = sheet.log
-    log.add("note", f"{counted(len(sheet), 'row')} read")
-    _choose_columns(sheet)
-    if is_matrix(sheet):
-        unfold(sheet, table)
-    sheet.derive(options.derive)
-    sheet.keep(options.keep)
-    size, cases = _whole(sheet, "size"), _whole(sheet, "cases")
-    households = _households(sheet)
-    there = households > 0
-    sheet.reject("size", there & (size == 0), "is no size", "Count every member, the index case included.")
-    sheet.reject("size", there & (size > MAX_SIZE), f"is above the largest size, {MAX_SIZE}", "Correct the row.")
-    sheet.reject(
-        "cases", there & (cases > size), "is more than the household's size", "Count every member in the size."
-    )
-    if options.design == "index-case":
-        cure = "Count the index case in both size and cases, or use design = 'cohort'."
-        sheet.reject("cases", there & (cases == 0), "leaves the household without its index case", cure)
-    refuse_total_strata(sheet, np.unique(size * (MAX_SIZE + 1) + cases, return_inverse=True)[1], households)
-    log.checked()
-    if not there.any():
-        raise InputError(f"{table.name} counts no household.")
-    if options.design == "cohort" and not (cases[there] == 0).any():
-        cure = "If they were enrolled through a case, use design = 'index-case'."
-        log.add("warning", "every household of this cohort has a case", cure)
-    repeats = there.sum() - len(set(zip(size[there], cases[there], strict=True)))
-    if repeats:
-        log.add("note", f"{counted(repeats, 'row')} with the size and cases of another", "Added up.")
-    cells = _cells(size[there], cases[there], households[there], options.design)
-    return Counts(*cells, options, tuple(sheet.inputs), log.checked(), partial(_build, table))
-
-
-def _choose_columns(sheet: Sheet) -> None:
-    """A role's column needs no naming if just one has a usual name for it."""
-    derived = getattr(sheet.options, "derive", {})
-    for role, usual in _USUAL_NAMES.items():
-        names = [name for name in sheet.columns if re.fullmatch(usual, plain_name(name))]
-        if len(names) == 1 and getattr(sheet.options, role) is None and not sheet.name(role) and role not in derived:
-            sheet.options = sheet.options.replace(**{role: names[0]})
-            sheet.log.add("note", f"taken as `{role}`", column=names[0])
-
-
-def _whole(sheet: Sheet, role: str) -> Floats:
-    sheet.require(role)
-    values = sheet.numbers(role)
-    sheet.reject(role, np.isnan(values), "is no count", "Fill it in, or remove the row.")
-    sheet.reject(role, (values < 0) | (values % 1 > 0), "is not a whole number of 0 or more", "Correct it.")
-    return values
-
-
-def _households(sheet: Sheet) -> Floats:
-    if sheet.name("households"):
-        return _whole(sheet, "households")
-    if getattr(sheet.options, "households", None) is not False:
-        raise InputError(
-            f"{sheet.input.name} has no column 'households'. Name the column that counts them with `households`, "
-            "or set `households` to false if each row is one household. Read a row for each person with "
-            "read_people (kind = 'people'), which the Reed-Frost model also takes."
-        )
-    return np.ones(len(sheet))
+    cells = _cells(*counted_rows(sheet, table, options), options.design)
+    return Counts(*cells, options, tuple(sheet.inputs), sheet.log.checked(), partial(_build, table))
 
 
 def _cells(size: Floats, cases: Floats, households: Floats, design: str) -> tuple[Integers, Integers, Floats]:

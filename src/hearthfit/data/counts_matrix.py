@@ -6,12 +6,11 @@ import numpy as np
 
 from hearthfit.arrays import Flags, Floats
 from hearthfit.data.columns import Column, plain_name
-from hearthfit.data.counts_strata import is_total
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.tables import Table
+from hearthfit.data.totals import is_total
 from hearthfit.errors import InputError, listing
 
-DASHES = ("-", "–", "—")
 _ONE_NUMBER = re.compile(r"[^\d+<>≤≥%#-]*(\d+(?:\.0+)?|\d(?:\.\d+)?[eE]\+\d\d)[^\d+<>≤≥%-]*")
 _OPEN_ENDED = re.compile(r"\b(or|and|plus|over|under|more|than|least)\b", re.IGNORECASE)
 

@@ -16,7 +16,7 @@ import pandas as pd
 
 from hearthfit.arrays import Floats
 from hearthfit.data.columns import YES_NO, Column, find_levels, folded
-from hearthfit.data.syntax import parse as parse
+from hearthfit.data.syntax import parse
 from hearthfit.errors import HearthfitWarning, InputError, suggestion
 
 Function = Callable[[Column], Column]
@@ -175,7 +175,7 @@ class Evaluator:
             return np.where(np.isnan(column.values), np.nan, np.isin(column.values, positions))
         a, b = self._alike([left, right], ordered=False)
         equal = _compared(np.equal, a, b)
-        if isinstance(right.node, ast.Constant) and not (equal == 1).any() and _is_yes_no(a) and not _is_yes_no(b):
+        if isinstance(right.node, ast.Constant) and not (equal == 1).any() and a.is_yes_no and not b.is_yes_no:
             self._warn(f"{name} is never {ast.unparse(right.node)}: yes is read as 1, and no as 0")
         return equal
 
@@ -247,13 +247,9 @@ def _compared(test: np.ufunc, a: Column, b: Column) -> Floats:
     return np.where(np.isnan(a.values) | np.isnan(b.values), np.nan, test(a.values, b.values))
 
 
-def _is_yes_no(column: Column) -> bool:
-    return column.kind == "number" and bool(np.isin(column.values[~np.isnan(column.values)], (0, 1)).all())
-
-
 def _truth(column: Column, text: str) -> Floats:
     column = column.unlabelled()
-    if not _is_yes_no(column):
+    if not column.is_yes_no:
         raise InputError(column.fault or f"'{text}' is not yes or no. Compare it, as in `age < 18`.")
     return column.values
 

@@ -13,8 +13,8 @@ from hearthfit.arrays import Floats
 from hearthfit.data.audit import Audit
 from hearthfit.data.columns import Column
 from hearthfit.data.incidence_rows import IncidenceOptions, daily_series
-from hearthfit.data.notebook import study_card
-from hearthfit.data.observations import Input, describe_totals
+from hearthfit.data.notebook import study_card, study_text
+from hearthfit.data.observations import Input, simulated_input
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
 from hearthfit.data.tables import Table, read_table
@@ -47,8 +47,7 @@ class Incidence:
         return len(self.day)
 
     def __repr__(self) -> str:
-        heading = f"Incidence of {self.inputs[0].name}: {describe_totals(self)}"
-        return "\n".join([heading, *map(str, self.audit.at("warning"))])
+        return study_text("Incidence", self)
 
     def _repr_html_(self) -> str:
         return study_card("Incidence", self)
@@ -69,7 +68,7 @@ class Incidence:
     def with_outcomes(self, outcomes: Floats) -> Self:
         """The same days and imported cases, with other local cases."""
         cases = np.array(outcomes, dtype=float)
-        source = Input("a simulated study", hashlib.sha256(cases.tobytes()).hexdigest(), None)
+        source = simulated_input(cases)
         return replace(self, cases=cases, inputs=(source,), audit=Audit(), reader=None)
 
     def reread(self, **changes: Any) -> "Incidence":

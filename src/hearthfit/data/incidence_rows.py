@@ -7,12 +7,11 @@ from typing import Literal
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.data.columns import plain_name, show_day
-from hearthfit.data.counts_strata import refuse_total_strata
+from hearthfit.data.columns import day_in_words, plain_name, show_day
 from hearthfit.data.dates import SERIAL_OF_1970
-from hearthfit.data.people_options import Role
 from hearthfit.data.sheet import Sheet
-from hearthfit.data.tables import TableOptions
+from hearthfit.data.table_options import Role, TableOptions
+from hearthfit.data.totals import refuse_total_strata
 from hearthfit.errors import InputError, counted, listing, suggestion
 from hearthfit.options import Named
 
@@ -67,7 +66,7 @@ def daily_series(sheet: Sheet, options: IncidenceOptions) -> tuple[Floats, Float
         start = 1 if options.first_day is None else day_number(options.first_day, calendar, "first_day")
         # A blank line is a day too, though it is not a row of the sheet.
         day = (sheet.rows - every_row[0] + start).astype(float)
-        sheet.log.add("note", "no column holds the days", f"The first row is day {show_day(start, calendar)}.")
+        sheet.log.add("note", "no column holds the days", f"The first row is {day_in_words(start, calendar)}.")
     else:
         day = sheet.days("onset" if line_list else "day")
         calendar = sheet.calendar

@@ -1,11 +1,11 @@
-"""How results look in a notebook. All text is escaped."""
+"""How results look in a notebook or at a prompt. All text in HTML is escaped."""
 
 from collections.abc import Iterable
 from html import escape
 
 import pandas as pd
 
-from hearthfit.data.observations import Observations
+from hearthfit.data.observations import Observations, describe_totals
 
 _MOST_ROWS = 60
 
@@ -32,3 +32,8 @@ def study_card(noun: str, study: Observations) -> str:
     totals = pd.DataFrame([{name.replace("_", " "): f"{number:,.10g}" for name, number in study.totals.items()}])
     alerts = [f"Warning: {finding}" for finding in study.audit.at("warning")]
     return card(f"{noun} of {study.inputs[0].name}", alerts=alerts, tables=[("", totals)])
+
+
+def study_text(noun: str, study: Observations) -> str:
+    heading = f"{noun} of {study.inputs[0].name}: {describe_totals(study)}"
+    return "\n".join([heading, *map(str, study.audit.at("warning"))])

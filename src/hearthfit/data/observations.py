@@ -1,5 +1,6 @@
 """What every kind of study offers, whether its rows are people, counts of households or days."""
 
+import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, Self
@@ -58,3 +59,7 @@ class Observations(Protocol):
 
 def describe_totals(study: Observations) -> str:
     return ", ".join(f"{number:,.10g} {name.replace('_', ' ')}" for name, number in study.totals.items())
+
+
+def simulated_input(outcomes: Floats) -> Input:
+    return Input("a simulated study", hashlib.sha256(outcomes.tobytes()).hexdigest(), None)

@@ -1,19 +1,16 @@
 """The keywords of `read_people`."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
 from hearthfit.data.limits import MAX_FOLLOW_UP
-from hearthfit.data.tables import Source, TableOptions
+from hearthfit.data.table_options import Role, Source, StudyDesign, TableOptions
 from hearthfit.data.titres import Titres
 from hearthfit.errors import InputError
 from hearthfit.options import Named
 
 ROLES = ("household", "person", "index", "onset", "infected", "start", "end", "size", "weight")
-
-Role = str | Literal[False] | None
-"""A column's name; None for a column of the role's own name, if there is one; False for no column."""
 
 
 class PeopleOptions(TableOptions):
@@ -26,7 +23,7 @@ class PeopleOptions(TableOptions):
     end: Role = None
     size: Role = None
     weight: Role = None
-    design: Literal["index-case", "cohort"] = "index-case"
+    design: StudyDesign = "index-case"
     follow_up: int | None = Field(None, gt=0, le=MAX_FOLLOW_UP)
     derive: Named[str] = {}
     keep: str | None = None

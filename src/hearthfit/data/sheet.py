@@ -12,7 +12,8 @@ from hearthfit.data.columns import Column, find_name, require_name
 from hearthfit.data.expressions import Evaluator
 from hearthfit.data.limits import MAX_DAY
 from hearthfit.data.observations import Input
-from hearthfit.data.tables import Table, TableOptions, read_table
+from hearthfit.data.table_options import TableOptions
+from hearthfit.data.tables import Table, read_table
 from hearthfit.data.typed_table import TypedTable
 from hearthfit.data.values import CORRECT_IT
 from hearthfit.errors import InputError, counted, listing, suggestion

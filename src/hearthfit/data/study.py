@@ -16,8 +16,8 @@ from hearthfit.data.columns import Column, find_name, plain_name, require_name
 from hearthfit.data.expressions import Evaluator
 from hearthfit.data.limits import MAX_ROWS
 from hearthfit.data.memberships import Memberships
-from hearthfit.data.notebook import study_card
-from hearthfit.data.observations import Input, describe_totals
+from hearthfit.data.notebook import study_card, study_text
+from hearthfit.data.observations import Input, simulated_input
 from hearthfit.data.people_options import ROLES, PeopleOptions
 from hearthfit.errors import InputError, counted, listing
 
@@ -72,7 +72,7 @@ class Study:
         return len(self.household)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Study of {self.file}: {describe_totals(self)}", *map(str, self.audit.at("warning"))])
+        return study_text("Study", self)
 
     def _repr_html_(self) -> str:
         return study_card("Study", self)
@@ -133,7 +133,7 @@ class Study:
             infected=np.where(np.isnan(outcomes), np.nan, outcomes < np.inf),
             onset=onset,
             primary=index | (onset < self.start) | (self.primary & (outcomes == -np.inf)),
-            inputs=(Input("a simulated study", hashlib.sha256(outcomes.tobytes()).hexdigest(), None),),
+            inputs=(simulated_input(outcomes),),
             audit=Audit(),
             reader=None,
         )
@@ -212,6 +212,11 @@ class Study:
             )
         log.checked()
         return study
+
+    def role_column(self, role: str) -> str | None:
+        """The name of the column that plays a role, if any does."""
+        chosen = getattr(self.options, role)
+        return None if chosen is False else find_name(chosen or role, self.columns)
 
     def column(self, name: str) -> Column:
         """A column of the file or a derived one; failing that, the household's size."""

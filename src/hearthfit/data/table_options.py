@@ -13,6 +13,9 @@ FURTHER_TABLES = ("memberships", "diary")
 _NOT_ROLES = ("keep", "case_definition", "diary_day", "diary_origin")
 
 Codes = tuple[str | int | float, ...]
+StudyDesign = Literal["index-case", "cohort"]
+Role = str | Literal[False] | None
+"""A column's name; None for a column of the role's own name, if there is one; False for no column."""
 
 
 def _source_name(source: Any) -> str | None:

@@ -19,8 +19,7 @@ from hearthfit.data.formats.grid import Cells, Grid
 from hearthfit.data.formats.layout import cut_table
 from hearthfit.data.formats.text import read_text
 from hearthfit.data.limits import MAX_BYTES
-from hearthfit.data.table_options import Source as Source
-from hearthfit.data.table_options import TableOptions as TableOptions
+from hearthfit.data.table_options import TableOptions
 from hearthfit.errors import InputError, suggestion
 
 MISSING = ("", "NA", "na", "N/A", "n/a", "NaN", "nan", "NaT", "<NA>", "NULL", "null", ".")

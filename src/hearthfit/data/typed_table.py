@@ -8,8 +8,8 @@ from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.data import cleaning
 from hearthfit.data.audit import Finding, Log
 from hearthfit.data.columns import Column, plain_name
-from hearthfit.data.table_options import IDENTIFIER_ROLES
-from hearthfit.data.tables import Table, TableOptions
+from hearthfit.data.table_options import IDENTIFIER_ROLES, TableOptions
+from hearthfit.data.tables import Table
 from hearthfit.data.values import Typed, Typist
 from hearthfit.errors import listing
 

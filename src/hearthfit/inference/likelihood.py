@@ -17,6 +17,9 @@ class Caution(NamedTuple):
     serious: bool = False
 
 
+UNUSED_PRIORS = Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them.")
+
+
 class Likelihood(Protocol):
     """A model applied to a study. `values` are on their natural scale, in the order of `parameters`."""
 

@@ -5,22 +5,22 @@ community_rate × com_k, times sus_k if susceptibility acts on all sources. Eith
 the categories that k is in.
 """
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from hearthfit.arrays import Flags, Floats, classes
+from hearthfit.arrays import Flags, Floats
 from hearthfit.data.study import Study
-from hearthfit.errors import InputError, counted, listing
+from hearthfit.errors import InputError, counted
 from hearthfit.inference.likelihood import Caution
+from hearthfit.models.cautions import design_cautions, outcome_cautions
 from hearthfit.models.model import Model
 from hearthfit.options import Names
 from hearthfit.parameters.categories import categories, described, qualified
-from hearthfit.parameters.formulas import Design, design
-from hearthfit.parameters.missing import Alternatives, alternatives, require_known
+from hearthfit.parameters.formulas import design
+from hearthfit.parameters.missing import Alternatives, alternatives, contact_alternatives, require_known
 from hearthfit.parameters.parameter import Derived, Parameter
 from hearthfit.parameters.rates import Factors
 from hearthfit.parameters.size_effects import SizeEffect, household_rate, size_factor, varies_smoothly
@@ -79,10 +79,7 @@ class Hazards:
         self.study, self._effect = study, model.size
         self.infectivity = SourceTraits(model.infectivity, study, "infectivity", "Relative infectivity")
         susceptible = design(model.susceptibility, study, "susceptibility", "Relative susceptibility", at_risk)
-        # The index case's value is one unknown for all the contacts, so it cannot be summed over for each.
-        shared = np.array([variable.of_index for variable in susceptible.variables], dtype=bool)
-        require_known(replace(susceptible, values=np.where(shared, susceptible.values, 0)), study, at_risk)
-        self.contacts = alternatives(susceptible, study, at_risk, model.missing_strata)
+        self.contacts = contact_alternatives(susceptible, study, at_risk, model.missing_strata)
         self.susceptibility = susceptible.factors(self.contacts.values)
         self._designs = [(susceptible, at_risk), (self.infectivity.design, study.infected != 0)]
 
@@ -166,58 +163,3 @@ class Hazards:
                 Caution(f"{people} a susceptibility covariate, which was summed over its observed distribution.")
             )
         return cautions
-
-
-def outcome_cautions(study: Study) -> list[Caution]:
-    if (study.infected[~study.primary] == 1).any():
-        return []
-    return [
-        Caution(
-            "There are no secondary cases. The data can give an upper limit of a rate, and nothing else.",
-            True,
-        )
-    ]
-
-
-def design_cautions(formula: Design, study: Study, among: Flags, free: list[str]) -> list[Caution]:
-    """Groups without a case, and numbers so far from zero that the baseline means nothing."""
-    if not any(name.startswith(f"{formula.role}[") for name in free):
-        return []
-    cases = among & (study.infected == 1)
-    cautions = []
-    for variable in formula.variables:
-        values = variable.values[among & ~np.isnan(variable.values)]
-        groups = dict(enumerate(variable.labels or ()))
-        if variable.labels is None and np.isin(values, (0, 1)).all():
-            groups = {level: f"{variable.name} = {word}" for level, word in enumerate(("no", "yes"))}
-        elif variable.labels is None and abs(values.mean()) > 8 * values.std() > 0:
-            cautions.append(
-                Caution(
-                    f"The rates refer to {variable.name} = 0, far from the data. Centre it in {formula.role}, "
-                    f"as in I({variable.name} - {values.mean():.4g})."
-                )
-            )
-        empty = [label for level, label in groups.items() if not (variable.values[cases] == level).any()]
-        if empty:
-            cautions.append(
-                Caution(
-                    f"There is no case with {listing(empty)}, so the data bound that {formula.role} ratio on one "
-                    "side at most. Merge the group with another, or give the ratio a prior that you can defend."
-                )
-            )
-    return cautions
-
-
-def collinearity_cautions(parameters: tuple[Parameter, ...], blocks: list[Factors], free: list[str]) -> list[Caution]:
-    """Parameters that can trade off against each other without changing any rate in these blocks."""
-    exponents = np.vstack([block.over(parameters) for block in blocks])
-    used = [i for i, parameter in enumerate(parameters) if parameter.name in free and exponents[:, i].any()]
-    if not used:
-        return []
-    matrix = exponents[classes(exponents)[0]][:, used]
-    matrix /= np.linalg.norm(matrix, axis=0)
-    strength, directions = np.linalg.eigh(matrix.T @ matrix)
-    tangled = np.abs(directions[:, strength < 1e-13]).max(axis=1, initial=0) > 1e-5
-    names = [parameters[i].name for i in np.array(used)[tangled]]
-    text = f"{listing(names, 12)} are collinear: the data cannot tell them apart. Leave out or fix one of them."
-    return [Caution(text, True)] if names else []

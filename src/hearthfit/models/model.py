@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from hearthfit.errors import HearthfitWarning, InputError, counted
 from hearthfit.inference import posterior  # noqa: F401  Its kernel compiles with the others, on the first run.
 from hearthfit.inference.fit import Fit, FitOptions, Result
-from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.inference.likelihood import UNUSED_PRIORS, Caution, Likelihood
 from hearthfit.inference.ml import fit_ml
 from hearthfit.inference.space import Space, with_priors
 from hearthfit.options import Named, Options, chosen_seed
@@ -102,7 +102,7 @@ class Model(Options):
         result = fit_ml(space, options.intervals)
         cautions = _too_few_cases(likelihood.study, len(space)) if options.intervals != "none" else []
         if self.priors:
-            cautions.append(Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them."))
+            cautions.append(UNUSED_PRIORS)
         return replace(result, cautions=(*result.cautions, *cautions))
 
 

@@ -7,8 +7,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats
-from hearthfit.data.columns import YES_NO, Column, find_levels
+from hearthfit.arrays import Flags, Floats, only_0_and_1
+from hearthfit.data.columns import YES_NO, Column, banded, find_levels
 from hearthfit.data.study import Study
 from hearthfit.data.syntax import parse
 from hearthfit.errors import InputError, suggestion
@@ -70,7 +70,7 @@ class Design:
         for position, level in term:
             variable = self.variables[position]
             if variable.labels is None or level is None:
-                contrasts.append(variable.name if _is_yes_no(variable.values) else f"each unit of {variable.name}")
+                contrasts.append(variable.name if only_0_and_1(variable.values) else f"each unit of {variable.name}")
             elif tuple((v, variable.reference if v == position else own) for v, own in term) in self.terms:
                 strata.append(variable.labels[level])
             else:
@@ -78,14 +78,10 @@ class Design:
         return " and ".join(contrasts) + (f", within {' and '.join(strata)}" if strata else "")
 
 
-def _is_yes_no(values: Floats) -> bool:
-    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
-
-
 def _spread(column: Floats, weights: Floats) -> float:
     """1 for yes or no, and otherwise two standard deviations, which makes the two comparable (Gelman 2008)."""
     known = ~np.isnan(column) & (weights > 0)
-    if _is_yes_no(column[known]):
+    if only_0_and_1(column[known]):
         return 1.0
     mean = np.average(column[known], weights=weights[known])
     return float(2 * np.sqrt(np.average((column[known] - mean) ** 2, weights=weights[known])) or abs(mean))
@@ -184,15 +180,10 @@ def _banded(name: str, column: Column, cuts: list, reference: str | float | None
         raise InputError(column.fault or f"bands() needs numbers, and {name} holds {column.kind}s.")
     if any(isinstance(cut, str) for cut in cuts) or any(low >= high for low, high in pairwise(cuts)):
         raise InputError("the cuts of bands() must be rising numbers.")
-    labels = (
-        f"{name}<{cuts[0]:.12g}",
-        *(f"{a:.12g}<={name}<{b:.12g}" for a, b in pairwise(cuts)),
-        f"{name}>={cuts[-1]:.12g}",
-    )
-    codes = np.where(np.isnan(column.values), np.nan, np.digitize(column.values, cuts))
+    column = banded(name, column.values, cuts, "{:.12g}".format)
     if isinstance(reference, float):
-        reference = labels[np.digitize(reference, cuts)]
-    return Column("text", codes, labels), reference
+        reference = column.levels[np.digitize(reference, cuts)]
+    return column, reference
 
 
 def _code(

@@ -1,7 +1,7 @@
 """Missing covariates: sum over their observed distribution, or stop and offer the choices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,8 +25,10 @@ class Alternatives:
     def draw(self, rng: np.random.Generator) -> Integers:
         """One row for each person, by its chance."""
         people = np.arange(self.person[-1] + 1)
-        if len(people) == len(self.person):
-            return people
+        return people if len(people) == len(self.person) else self.draw_for(people, rng)
+
+    def draw_for(self, people: Integers, rng: np.random.Generator) -> Integers:
+        """A person may be listed often, and is drawn afresh each time."""
         drawn = np.searchsorted(np.cumsum(self.chance), people + rng.random(len(people)))
         return drawn.clip(np.searchsorted(self.person, people), np.searchsorted(self.person, people, "right") - 1)
 
@@ -65,6 +67,13 @@ def alternatives(
     person, chance, rows = (np.concatenate(part) for part in zip(*parts, strict=True))
     order = np.argsort(person, kind="stable")
     return Alternatives(person[order], chance[order], rows[order])
+
+
+def contact_alternatives(design: Design, study: Study, at_risk: Flags, strata: Sequence[str]) -> Alternatives:
+    """The index case's value is one unknown for all the contacts, so it cannot be summed over for each."""
+    shared = np.array([variable.of_index for variable in design.variables], dtype=bool)
+    require_known(replace(design, values=np.where(shared, design.values, 0)), study, at_risk)
+    return alternatives(design, study, at_risk, strata)
 
 
 def _fill(

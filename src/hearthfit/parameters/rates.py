@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hearthfit.arrays import Floats, Integers
+from hearthfit.arrays import Floats, Integers, classes
 from hearthfit.compiled import kernel
 from hearthfit.parameters.parameter import Parameter
 
@@ -41,6 +41,17 @@ class Factors:
         for parameter, column in zip(self.parameters, self.exponents.T, strict=True):
             matrix[:, position[parameter.name]] += column
         return matrix
+
+
+def distinct_rows(*blocks: Factors) -> tuple[list[Factors], list[Integers]]:
+    """The blocks with identical rows merged and, for each old row, its position among those end to end."""
+    merged, positions, offset = [], [], 0
+    for block in blocks:
+        example, member_of = classes(block.exponents)
+        merged.append(block.take(example))
+        positions.append(member_of + offset)
+        offset += len(example)
+    return merged, positions
 
 
 class Rates:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hearthfit.data.case_definitions import DEFINITIONS
-from hearthfit.data.columns import find_name, show_day
+from hearthfit.data.case_definitions import case_rule
+from hearthfit.data.columns import day_in_words
 
 _DESIGNS = {
     "index-case": "Households came into the study through a case.",
@@ -27,14 +27,8 @@ def definitions(study: Any) -> list[tuple[str, str]]:
     return pairs
 
 
-def _column(study: Any, role: str) -> str | None:
-    chosen = getattr(study.options, role)
-    return None if chosen is False else find_name(chosen or role, study.columns)
-
-
 def _period(days: Any, calendar: bool) -> str:
-    first, last = (("" if calendar else "day ") + show_day(day, calendar) for day in (np.nanmin(days), np.nanmax(days)))
-    return f"{first} to {last}"
+    return f"{day_in_words(np.nanmin(days), calendar)} to {day_in_words(np.nanmax(days), calendar)}"
 
 
 def _people(study: Any) -> Iterator[tuple[str, str]]:
@@ -44,9 +38,9 @@ def _people(study: Any) -> Iterator[tuple[str, str]]:
         case = f"Someone whose titre rose at least {titres.rise:g}-fold from `{titres.before}` to `{titres.after}`."
         case += " The status of a vaccinated person is unknown." * bool(titres.vaccinated)
     elif options.case_definition:
-        rule = DEFINITIONS.get(options.case_definition.lower(), options.case_definition)
+        rule = case_rule(options.case_definition)
         case = f"Someone whose symptoms meet the rule `{rule}`."
-    elif infected := _column(study, "infected"):
+    elif infected := study.role_column("infected"):
         case = f"Someone with a yes in the column `{infected}`. A blank there is an unknown status."
     else:
         case = "Someone with an onset."
@@ -62,13 +56,13 @@ def _people(study: Any) -> Iterator[tuple[str, str]]:
         yield "Primary case", f"{who} They can infect others, but their own infection is not modelled."
         yield "Contact", "Any other member of a household. A secondary case is an infected contact."
     if study.has_follow_up:
-        start, end = _column(study, "start"), _column(study, "end")
+        start, end = study.role_column("start"), study.role_column("end")
         since = f"the day in `{start}`" if start else "the day after the index onset"
         ends = [end and f"the day in `{end}`", options.follow_up and f"day {options.follow_up} after the index onset"]
         yield "Time at risk", f"From {since} through {' or, where that is blank, '.join(filter(None, ends))}."
     if study.has_dates:
         yield "Period", f"Onsets run from {_period(study.onset, study.calendar)}."
-    size = _column(study, "size")
+    size = study.role_column("size")
     yield "Household size", f"From the column `{size}`." if size else "The number of its members in the data."
     if (study.weight != 1).any():
         yield "Weights", "Each household counts as often as its weight says."

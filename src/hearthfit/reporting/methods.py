@@ -118,7 +118,7 @@ def _chain_binomial(fit: Fit, model: Any) -> Iterator[str]:
         "We fitted a chain-binomial model with a daily chance of transmission in each setting, conditional on no onset "
         "before each person's time at risk (Yang et al. 2006; Sugimoto et al. 2011)."
     )
-    yield f"The settings were {listing(likelihood._settings.names, 20)}."
+    yield f"The settings were {listing(likelihood.settings.names, 20)}."
     yield f"The incubation period was given, with chances of {_numbers(model.incubation)} for 1, 2, … days."
     starts = model.infectiousness_starts
     since = f"{counted(abs(starts), 'day')} {'before' if starts < 0 else 'after'} onset" if starts else "onset"

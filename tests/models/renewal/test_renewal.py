@@ -82,7 +82,7 @@ def test_thin_and_early_windows_are_named_but_trusted():
 def test_cases_without_a_source_are_taken_as_imported():
     found = fit(series([2, 1, 0, 0, 0, 0, 0, 5, 3], 0), window=2)
     assert found.study.totals == {"days": 9, "cases": 6, "imported_cases": 5}
-    assert "5 cases (day 2020-03-08)" in str(found.study.audit.at("warning")[0])
+    assert "5 cases (2020-03-08)" in str(found.study.audit.at("warning")[0])
     assert found.estimates["estimate"].iloc[-1] == pytest.approx(3)
     assert found.estimates["note"].iloc[2] == "not identified"
     assert pickle.loads(pickle.dumps(found))._likelihood.loglik(found._result.values)[0] == found.loglik

@@ -1,7 +1,6 @@
 """The odds ratios of susceptibility and infectivity, with alike people merged into classes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,10 @@ from hearthfit.arrays import Flags, Integers, classes
 from hearthfit.data.study import Study
 from hearthfit.errors import counted
 from hearthfit.inference.likelihood import Caution
-from hearthfit.models.hazards import SourceTraits, design_cautions
+from hearthfit.models.cautions import design_cautions
+from hearthfit.models.hazards import SourceTraits
 from hearthfit.parameters.formulas import design
-from hearthfit.parameters.missing import Alternatives, alternatives, require_known
+from hearthfit.parameters.missing import Alternatives, contact_alternatives, require_known
 from hearthfit.parameters.rates import Factors
 
 if TYPE_CHECKING:
@@ -34,10 +34,7 @@ class Covariates:
         self.susceptibility = sus = design(
             model.susceptibility, study, "susceptibility", "Odds ratio of being infected", at_risk
         )
-        # An index case's gap is shared by the household, so it cannot be summed over person by person.
-        of_index = [variable.of_index for variable in sus.variables]
-        require_known(replace(sus, values=np.where(of_index, sus.values, 0)), study, at_risk)
-        self.alternatives = alternatives(sus, study, at_risk, model.missing_strata)
+        self.alternatives = contact_alternatives(sus, study, at_risk, model.missing_strata)
         contacts, self.contact_class = _merged(sus.factors(self.alternatives.values), 1)
         """For each of the `alternatives`."""
 

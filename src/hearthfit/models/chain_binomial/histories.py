@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hearthfit.arrays import Integers, classes, matches, ranks_within
+from hearthfit.arrays import Integers, classes, every_choice, matches
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.models.chain_binomial.stays import Stays
@@ -33,19 +33,9 @@ class Histories:
                 "case, or an early and a late onset) and compare the fits; leave large groups out of `settings`; or "
                 "drop those people with `keep`, which ignores whatever they passed on."
             )
-        self.cluster = np.repeat(np.arange(len(counts)), counts)
-        """For each history."""
-        order = np.argsort(cluster, kind="stable")
-        self.history, found = matches(self.cluster, cluster[order])
-        self.person = person = order[found]
-
-        # A history's number within its cluster has a digit for each gap.
-        place = np.ones(len(study), dtype=np.int64)
-        so_far = np.ones(len(counts), dtype=np.int64)
-        for k in np.flatnonzero(gap):
-            place[k] = so_far[cluster[k]]
-            so_far[cluster[k]] *= choices[k]
-        day = study.start[person] + ranks_within(counts)[self.history] // place[person] % choices[person]
+        self.cluster, self.history, person, choice = every_choice(cluster, choices)
+        """`cluster` has an entry for each history."""
+        self.person, day = person, study.start[person] + choice
         self.onset = np.where(gap[person], np.where(day > study.end[person], np.inf, day), outcomes[person])
         """For each copy of a person; +inf for no case."""
 

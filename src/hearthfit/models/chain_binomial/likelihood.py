@@ -12,6 +12,7 @@ from hearthfit.arrays import Floats
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted
 from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.models.cautions import collinearity_cautions, outcome_cautions
 from hearthfit.models.chain_binomial.attack_rates import attack_rates
 from hearthfit.models.chain_binomial.contacts import hazards, pull_back
 from hearthfit.models.chain_binomial.covariates import Covariates
@@ -22,7 +23,6 @@ from hearthfit.models.chain_binomial.natural_history import NaturalHistory
 from hearthfit.models.chain_binomial.simulator import Simulator
 from hearthfit.models.chain_binomial.stays import Settings
 from hearthfit.models.chain_binomial.terms import Terms
-from hearthfit.models.hazards import collinearity_cautions, outcome_cautions
 from hearthfit.parameters.parameter import Parameter
 from hearthfit.parameters.priors import Prior
 from hearthfit.parameters.rates import Factors, Rates
@@ -50,7 +50,7 @@ class ChainLikelihood(Likelihood):
         if study.primary.all():
             raise InputError(f"{study.file} has nobody at risk: everyone in it is a primary case.")
         self._disease = disease = NaturalHistory(model.incubation, model.infectiousness, model.infectiousness_starts)
-        self._settings = settings = Settings(study, model.settings, model.community)
+        self.settings = settings = Settings(study, model.settings, model.community)
         self._covariates = covariates = Covariates(model, study, settings.meets_others)
         probabilities = [
             _probability(*setting, bool(covariates.parameters))
@@ -83,15 +83,15 @@ class ChainLikelihood(Likelihood):
         return forward(hazards(values, self._ratios(values), *self._exposures.contacts), *self._whole)
 
     def pointwise(self, values: Floats) -> Floats:
-        return np.bincount(self._settings.unit[self._member], self._node_values(values)[self._terms.cluster_node])
+        return np.bincount(self.settings.unit[self._member], self._node_values(values)[self._terms.cluster_node])
 
     @property
     def weights(self) -> Floats:
-        return self.study.weight[np.unique(self._settings.unit, return_index=True)[1]]
+        return self.study.weight[np.unique(self.settings.unit, return_index=True)[1]]
 
     @cached_property
     def _simulator(self) -> Simulator:
-        return Simulator(self.study, self._settings, self._disease)
+        return Simulator(self.study, self.settings, self._disease)
 
     def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
         covariates = self._covariates
@@ -103,17 +103,17 @@ class ChainLikelihood(Likelihood):
         return onsets
 
     def sources(self, values: Floats) -> dict[str, Floats]:
-        names = self._settings.names
+        names = self.settings.names
         shares = self._terms.sources(self._node_values(values), len(names), len(self.study))
         return dict(zip(names, shares, strict=True))
 
     def explain_impossible(self, values: Floats) -> str:
         study, possible = self.study, self._node_values(values) > -np.inf
         person = self._copies.person[self._exposures.copy]
-        failing = ~study.primary & ~possible[self._terms.cluster_node][self._settings.cluster]
+        failing = ~study.primary & ~possible[self._terms.cluster_node][self.settings.cluster]
         certain = failing & (np.bincount(person, possible[self._terms.contact_node], len(study)) == 0)
         people = certain if certain.any() else failing & (study.infected != 0)
-        if (values[: len(self._settings.names)] == 1).any():
+        if (values[: len(self.settings.names)] == 1).any():
             return (
                 f"{study.file}: the outcome of {study.who(np.flatnonzero(people))} cannot happen with a probability "
                 "fixed at 1. Fix it below 1, or estimate it."
@@ -137,7 +137,7 @@ class ChainLikelihood(Likelihood):
                 "infectiousness_starts."
             )
             cautions.append(Caution(text))
-        cluster = self._settings.cluster
+        cluster = self.settings.cluster
         apart = np.unique(study.household[cluster != cluster[study.first_member][study.household]])
         if self._every_setting and len(apart):
             text = (
@@ -145,7 +145,7 @@ class ChainLikelihood(Likelihood):
                 "they cannot infect one another. With that table, the household is a setting only if it has rows."
             )
             cautions.append(Caution(text))
-        linked = np.bincount(self._settings.unit[study.first_member]).max() > 1
+        linked = np.bincount(self.settings.unit[study.first_member]).max() > 1
         if linked and not study.index_marked and (study.index & (study.onset >= study.start)).any():
             text = (
                 "Each household's first case was taken as an index case, though it fell ill while at risk and groups "
@@ -156,7 +156,7 @@ class ChainLikelihood(Likelihood):
         return cautions
 
     def _tangled(self, free: Sequence[str]) -> list[Caution]:
-        contacts, patterns, count = self._exposures.contacts, self._exposures.patterns, len(self._settings.names)
+        contacts, patterns, count = self._exposures.contacts, self._exposures.patterns, len(self.settings.names)
         ratios = np.vstack([block.over(self.parameters) for block in self._covariates.blocks])
         exponents = ratios[contacts.susceptibility] + ratios[contacts.infectivity]
         exponents[np.arange(len(exponents)), contacts.setting] = 1
@@ -165,8 +165,8 @@ class ChainLikelihood(Likelihood):
         for one, other in combinations(estimated, 2):
             if patterns[one] == patterns[other]:
                 text = (
-                    f"The same people meet the same sources on the same days in {self._settings.names[one]} and in "
-                    f"{self._settings.names[other]}, so the data cannot tell the two apart. Use one of them."
+                    f"The same people meet the same sources on the same days in {self.settings.names[one]} and in "
+                    f"{self.settings.names[other]}, so the data cannot tell the two apart. Use one of them."
                 )
                 cautions.append(Caution(text, True))
         return cautions

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hearthfit.arrays import Floats, Integers, classes, matches, ranks_within
+from hearthfit.arrays import Floats, Integers, classes, matches, ranks_within, run_ends
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, listing
 from hearthfit.models.final_size.kernel import Circuit
@@ -23,10 +23,6 @@ class _Rows(NamedTuple):
 
     def take(self, rows: Integers) -> "_Rows":
         return _Rows(*(column[rows] for column in self))
-
-
-def _ends(lengths: Integers | list[int]) -> Integers:
-    return np.append(0, np.cumsum(lengths)).astype(np.int64)
 
 
 class Layout:
@@ -98,7 +94,7 @@ class Layout:
         return Circuit(
             *sums,
             *self._chances(contact[example], escaped[example], infecting[example], outside),
-            _ends([len(p.steps) for p in programs]),
+            run_ends([len(p.steps) for p in programs]),
             np.concatenate([p.steps for p in programs]),
             np.concatenate([p.coefficients for p in programs]),
             np.array([p.nodes for p in programs]),
@@ -113,7 +109,7 @@ class Layout:
         """For each piece and each row of its program's table: the piece, and the row in the tables end to end."""
         lengths = np.array([len(table) for table in tables])
         piece = np.repeat(np.arange(len(shape_of)), lengths[shape_of])
-        return piece, _ends(lengths)[shape_of][piece] + ranks_within(lengths[shape_of]), _ends(lengths[shape_of])
+        return piece, run_ends(lengths)[shape_of][piece] + ranks_within(lengths[shape_of]), run_ends(lengths[shape_of])
 
     def _pressures(
         self, programs: list[Program], piece: Integers, own: Integers, sources: Integers, first_source: Integers
@@ -133,7 +129,7 @@ class Layout:
         example, pressure = alike_runs(copy, source, count)
         distinct, at = matches(example, copy)
         real = source[at] != NONE
-        sums = _ends(np.bincount(distinct[real], minlength=len(example))), source[at][real], count[at][real]
+        sums = run_ends(np.bincount(distinct[real], minlength=len(example))), source[at][real], count[at][real]
         return pressure, table[own[example], 0], sums
 
     def _chances(
@@ -151,7 +147,7 @@ class Layout:
         example, hazard = classes(hazards)
         terms = np.full(pressure.shape, len(example))
         terms[term, side] = hazard
-        return hazards[example], _ends(np.bincount(chance)), terms, members.option_chance[option]
+        return hazards[example], run_ends(np.bincount(chance)), terms, members.option_chance[option]
 
     def _refuse(self, too_large: np.ndarray) -> None:
         study = self._study

@@ -9,12 +9,13 @@ from hearthfit.arrays import Floats, classes, matches
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError, counted
 from hearthfit.inference.likelihood import Caution, Likelihood
+from hearthfit.models.cautions import collinearity_cautions
 from hearthfit.models.final_size.kernel import LARGEST_RATE, evaluate
 from hearthfit.models.final_size.layout import Layout
 from hearthfit.models.final_size.members import Members
 from hearthfit.models.final_size.simulator import spread
 from hearthfit.models.final_size.sources import Sources
-from hearthfit.models.hazards import HazardModel, Hazards, collinearity_cautions
+from hearthfit.models.hazards import HazardModel, Hazards
 from hearthfit.parameters.parameter import rate
 
 _COMMUNITY_RATE = rate("community_rate", "Hazard from the community, over the whole study period", 0.1)

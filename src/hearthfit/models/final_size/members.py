@@ -4,7 +4,7 @@ import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes
 from hearthfit.models.hazards import Hazards
-from hearthfit.parameters.rates import Rates
+from hearthfit.parameters.rates import Rates, distinct_rows
 
 NO_RATE = -1
 
@@ -33,11 +33,8 @@ class Members:
         self.hazards, contacts = hazards, hazards.contacts
         self.possible_sources, simulated = hazards.infectivity.simulated
         blocks = [simulated, hazards.from_household, *filter(None, [hazards.from_community])]
-        merged = [classes(np.zeros(len(block.exponents)), block.exponents) for block in blocks]
-        self.blocks = [block.take(example) for block, (example, _) in zip(blocks, merged, strict=True)]
+        self.blocks, positions = distinct_rows(*blocks)
         self.rates = Rates(hazards.parameters, *self.blocks)
-        offsets = np.cumsum([0, *(len(example) for example, _ in merged)])
-        positions = [member_of + offset for (_, member_of), offset in zip(merged, offsets, strict=False)]
         self.infectivity: Integers = positions[0]
         """The position among the rates, for each row of `possible_sources`."""
         self.from_household: Integers = positions[1]

@@ -124,8 +124,8 @@ class Risks:
         lengths = np.tile(np.diff(self._ends)[~self._exact], count)
         ends = np.append(0, np.cumsum(lengths))
         primary, vaccinated = members.hazards.study.primary[person], np.tile(self._vaccinated[places], count)
-        contact = _drawn(members.hazards.contacts.person, members.hazards.contacts.chance, person, rng)
-        source = _drawn(members.possible_sources.person, members.possible_sources.chance, person, rng)
+        contact = members.hazards.contacts.draw_for(person, rng)
+        source = members.possible_sources.draw_for(person, rng)
         positions = members.from_community[contact], members.from_household[contact], members.infectivity[source]
         with np.errstate(divide="ignore"):
             thresholds = rng.standard_exponential((2, len(person))) / np.where(vaccinated, left[:, None, None], 1)
@@ -146,9 +146,3 @@ class Risks:
                     if column == 0:
                         each[level, kind] = tally @ risk.reshape(count, -1).T
         return each
-
-
-def _drawn(owner: Integers, chance: Floats, person: Integers, rng: np.random.Generator) -> Integers:
-    """One of each person's rows, by its chance. A person may be listed often."""
-    rows = np.searchsorted(np.cumsum(chance), person + rng.random(len(person)))
-    return rows.clip(np.searchsorted(owner, person), np.searchsorted(owner, person, "right") - 1)

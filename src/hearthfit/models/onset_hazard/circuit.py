@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hearthfit.arrays import Floats, Integers, classes, matches
+from hearthfit.arrays import Floats, Integers, classes, matches, run_ends
 from hearthfit.models.onset_hazard.exposures import Exposures
 from hearthfit.models.onset_hazard.kernel import Circuit
 
@@ -39,10 +39,6 @@ def _distinct(matrix: sparse.csr_array, group: Integers | None = None) -> tuple[
 
 def _sums(matrix: sparse.csr_array) -> tuple[Integers, Integers, Floats]:
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float)
-
-
-def _ends(lengths: Integers) -> Integers:
-    return np.append(0, np.cumsum(lengths)).astype(np.int64)
 
 
 class Layout:
@@ -132,8 +128,8 @@ class Layout:
             self._terms,
             *_sums(self._onsets),
             *_sums(variants),
-            _ends(per_person),
+            run_ends(per_person),
             *_sums(histories),
-            _ends(per_household),
+            run_ends(per_household),
             weights.copy(),
         )

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hearthfit.arrays import Floats
-from hearthfit.data.columns import show_day
+from hearthfit.data.columns import day_in_words, show_day
 from hearthfit.data.sheet import Sheet
 from hearthfit.data.study import Study
-from hearthfit.data.tables import TableOptions, read_table
+from hearthfit.data.table_options import TableOptions
+from hearthfit.data.tables import read_table
 from hearthfit.errors import InputError
 from hearthfit.parameters.parameter import coefficient
 from hearthfit.parameters.rates import Factors
@@ -59,8 +60,7 @@ class Course:
         self.level = self._levels(study, series, days + self.first_day) if series else np.ones(len(days))
         self.growth = Factors.none(len(days))
         if growing:
-            since = show_day(self.first_day, study.calendar)
-            label = f"Daily growth rate of the community hazard, from {'' if study.calendar else 'day '}{since}"
+            label = f"Daily growth rate of the community hazard, from {day_in_words(self.first_day, study.calendar)}"
             self.growth = Factors(
                 (coefficient("community_growth", label, 5 / len(days), 2 / len(days)),), days[:, None]
             )

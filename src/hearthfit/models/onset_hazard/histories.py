@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hearthfit.arrays import Floats, Integers, matches, ranks_within
+from hearthfit.arrays import Floats, Integers, every_choice
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 
@@ -33,17 +33,7 @@ def histories(study: Study, co_primary: bool) -> Histories:
     days = np.where(gap, study.end - study.start + 1, 0)
     choices = np.where(gap, days + co_primary + unknown, 1)
     _check_size(study, gap, choices)
-    counts = np.multiply.reduceat(choices, study.first_member).astype(np.int64)
-    household = np.repeat(np.arange(study.households), counts)
-    history, person = matches(household, study.household)
-
-    # A history's number within its household has a digit for each member, in the base of their choices.
-    place = np.ones(len(study), dtype=np.int64)
-    reached: dict[int, int] = {}
-    for member in np.flatnonzero(gap):
-        place[member] = reached.get(study.household[member], 1)
-        reached[study.household[member]] = place[member] * int(choices[member])
-    choice = ranks_within(counts)[history] // place[person] % choices[person]
+    household, history, person, choice = every_choice(study.household, choices.astype(np.int64))
     onset = np.select(
         [~gap[person], choice < days[person], choice < days[person] + co_primary],
         [study.outcomes[person], study.start[person] + choice, study.index_day[person]],

@@ -10,7 +10,8 @@ from hearthfit.arrays import Floats, group_minimum
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Caution, Likelihood
-from hearthfit.models.hazards import Hazards, collinearity_cautions
+from hearthfit.models.cautions import collinearity_cautions
+from hearthfit.models.hazards import Hazards
 from hearthfit.models.onset_hazard.circuit import Layout
 from hearthfit.models.onset_hazard.community import Course
 from hearthfit.models.onset_hazard.exposures import Exposures

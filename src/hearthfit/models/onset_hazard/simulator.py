@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats, Integers, classes
+from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.compiled import kernel
-from hearthfit.parameters.rates import Factors, Rates
+from hearthfit.parameters.rates import Factors, Rates, distinct_rows
 
 if TYPE_CHECKING:
     from hearthfit.models.onset_hazard.likelihood import OnsetLikelihood
@@ -20,12 +20,8 @@ class Simulator:
         study, hazards, course = likelihood.study, likelihood.hazards, likelihood.course
         self._possible, infectivity = hazards.infectivity.simulated
         outside = hazards.from_community or Factors.none(len(hazards.contacts.person))
-        blocks = [infectivity, hazards.from_household, outside]
-        merged = [classes(block.exponents) for block in blocks]
-        distinct = [block.take(example) for block, (example, _) in zip(blocks, merged, strict=True)]
+        distinct, self._rate_of = distinct_rows(infectivity, hazards.from_household, outside)
         self._rates = Rates(likelihood.parameters, *distinct)
-        offsets = np.cumsum([0, *(len(example) for example, _ in merged)])
-        self._rate_of = [member_of + offset for (_, member_of), offset in zip(merged, offsets, strict=False)]
         self._all_known = len(self._possible.person) == len(hazards.contacts.person) == len(study)
         self._ends = np.append(study.first_member, len(study))
         zero = np.full(len(study), course.first_day) if course.varies else study.start

@@ -11,7 +11,7 @@ from hearthfit.arrays import Flags, Floats
 from hearthfit.errors import InputError
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import FitOptions, Result
-from hearthfit.inference.likelihood import Caution
+from hearthfit.inference.likelihood import UNUSED_PRIORS, Caution
 from hearthfit.inference.profile import DROP, Z_95
 from hearthfit.inference.space import check_values, with_priors
 from hearthfit.models.renewal.likelihood import RenewalLikelihood
@@ -43,7 +43,7 @@ def fit_exactly(
     else:
         table = _maximum(likelihood.window_cases, likelihood.window_sources, options.intervals)
         if priors:
-            cautions.append(Caution("Maximum likelihood does not use the priors. Set method = 'bayes' to use them."))
+            cautions.append(UNUSED_PRIORS)
         if not likelihood.overlapping and len(names) <= _MOST_IN_COVARIANCE:
             cases = likelihood.window_cases[free]
             more = {"covariance": np.diag(1 / np.where(cases > 0, cases, np.nan))}

@@ -10,7 +10,7 @@ from scipy.special import gammaln, xlogy
 
 from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.data.audit import Log
-from hearthfit.data.columns import show_day
+from hearthfit.data.columns import day_in_words, show_day
 from hearthfit.data.incidence import Incidence
 from hearthfit.data.incidence_rows import day_number
 from hearthfit.errors import InputError, counted, listing
@@ -48,12 +48,16 @@ class RenewalLikelihood(Likelihood):
         self.window_cases, self.window_sources = self._sums(self.study.cases), self._sums(self.sources)
         self.derived = ()
         self.parameters = tuple(
-            Parameter(f"R[{last}]", f"Reproduction number {_span(first, last, study.calendar)}", 1.0, _PRIOR)
-            for first, last in zip(map(self.show, self.first), map(self.show, self.last), strict=True)
+            Parameter(f"R[{self.show(last)}]", f"Reproduction number {self._span(first, last)}", 1.0, _PRIOR)
+            for first, last in zip(self.first, self.last, strict=True)
         )
 
     def show(self, position: int) -> str:
         return show_day(self.study.day[position], self.study.calendar)
+
+    def _span(self, first: int, last: int) -> str:
+        since, until = (day_in_words(self.study.day[position], self.study.calendar) for position in (first, last))
+        return f"on {until}" if first == last else f"from {since} to {until}"
 
     def _sums(self, daily: Floats) -> Floats:
         # Differences of a running total would lose the quiet days after a large wave.
@@ -61,13 +65,13 @@ class RenewalLikelihood(Likelihood):
             return sliding_window_view(daily[1:], self.last[0]).sum(axis=1)
         return np.add.reduceat(daily, self.first)
 
-    def _by_day(self, values: Floats) -> Floats:
+    def by_day(self, values: Floats) -> Floats:
         if self.overlapping:
             raise InputError(_NOT_JOINT)
         return np.repeat(values, self.last - self.first + 1, axis=-1)
 
     def pointwise(self, values: Floats) -> Floats:
-        cases, mean = self.study.cases[1:], self._by_day(values) * self.sources[1:]
+        cases, mean = self.study.cases[1:], self.by_day(values) * self.sources[1:]
         return xlogy(cases, mean) - mean - gammaln(cases + 1)
 
     @property
@@ -81,7 +85,7 @@ class RenewalLikelihood(Likelihood):
 
     def simulate(self, values: Floats, rng: np.random.Generator) -> Floats:
         """Epidemics that grow from the first day's cases and the imported ones."""
-        reproduction, imported = self._by_day(values), self.study.imported
+        reproduction, imported = self.by_day(values), self.study.imported
         everyone = np.tile(imported, (len(values), 1))
         everyone[:, 0] += self.study.cases[0]
         backwards = self.chances[::-1].copy()
@@ -126,22 +130,17 @@ class RenewalLikelihood(Likelihood):
         ]
 
 
-def _span(first: str, last: str, calendar: bool) -> str:
-    day = "" if calendar else "day "
-    return f"on {day}{last}" if first == last else f"from {day}{first} to {day}{last}"
-
-
 def _with_introductions(study: Incidence, sources: Floats) -> Incidence:
     """A case that no earlier case can have infected came from elsewhere, and would make R infinite."""
     unexplained = (sources == 0) & (study.cases > 0) & (np.arange(len(study)) > 0)
     if not unexplained.any():
         return study
     moved, log = study.cases * unexplained, Log(study.inputs[0].name)
-    days = listing([show_day(day, study.calendar) for day in study.day[unexplained]], 4)
+    days = listing([day_in_words(day, study.calendar) for day in study.day[unexplained]], 4)
     only_the_first = not (study.cases + study.imported)[: np.flatnonzero(unexplained)[-1]].any()
     log.add(
         "note" if only_the_first else "warning",
-        f"{counted(moved.sum(), 'case')} (day {days}) came when no earlier case was infectious",
+        f"{counted(moved.sum(), 'case')} ({days}) came when no earlier case was infectious",
         "Taken as imported: sources but not outcomes.",
     )
     return replace(study, cases=study.cases - moved, imported=study.imported + moved, audit=study.audit + log.findings)
