@@ -41,7 +41,11 @@ def _entry(name, thing):
 
 
 def _api():
-    parts = ["# Python API", "These are all the public names, after `import hearthfit as hf`."]
+    parts = [
+        "# Python API",
+        "These are all the public names, after `import hearthfit as hf`. A model has its keywords as attributes, and "
+        "the two methods under [Every model](#every-model).",
+    ]
     for name in sorted(hf.__all__, key=lambda name: (inspect.ismodule(getattr(hf, name)), name.lower())):
         thing = getattr(hf, name)
         if inspect.ismodule(thing):

@@ -3,6 +3,7 @@
 import inspect
 import re
 
+import pandas as pd
 import pytest
 
 import hearthfit as hf
@@ -65,3 +66,46 @@ def test_an_answer_without_a_seed_states_the_one_that_repeats_it(ask):
     fit = hf.ReedFrost(features="V").fit(hf.datasets.load("baltimore_1918"))
     first = ask(fit, None)
     assert str(ask(fit, int(re.search(r"\(seed (\d+)\)", first.method)[1]))) == str(first)
+
+
+STUDY = "totals audit options to_frame reread"
+
+
+@pytest.mark.parametrize(
+    ("make", "members"),
+    [
+        (lambda fit: hf.datasets.load("washington_households"), STUDY),
+        (lambda fit: fit.study, STUDY),
+        (lambda fit: hf.read_incidence(pd.DataFrame({"cases": [1, 2]})), STUDY),
+        (lambda fit: hf.describe(fit.study), "title findings numbers warnings method to_dict"),
+        (
+            lambda fit: fit,
+            "estimates warnings trusted loglik statistics diagnostics priors model study method options seconds "
+            "to_arviz",
+        ),
+    ],
+    ids=["Study", "Counts", "Incidence", "Answer", "Fit"],
+)
+def test_the_promised_members_are_listed_and_exist(fit, make, members):
+    thing = make(fit)
+    assert re.findall(r"^    (\w+)[:(]", inspect.getdoc(thing), re.MULTILINE) == members.split()
+    assert set(members.split()) <= set(dir(thing))
+
+
+@pytest.mark.parametrize("name", ["OnsetHazard", "ChainBinomial", "FinalSize", "ReedFrost", "Renewal", "Households"])
+def test_every_keyword_is_documented(name):
+    documented = " ".join(re.findall(r"^    (\w[\w, ]*):", inspect.getdoc(getattr(hf, name)), re.MULTILINE))
+    assert set(re.findall(r"\w+", documented)) == set(getattr(hf, name).model_fields)
+
+
+def test_an_answer_says_which_tables_it_has(fit):
+    answer = hf.describe(fit.study)
+    assert list(answer) == ["attack_rates", "risk_ratios"] and "flow" not in answer
+
+
+def test_a_report_goes_to_the_home_folder_for_a_tilde(fit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    assert hf.report(fit.study, path="~/r.html") == tmp_path / "home/r.html"
+    assert [path.name for path in tmp_path.rglob("*") if path.name in ("~", "r.html")] == ["r.html"]

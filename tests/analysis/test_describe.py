@@ -197,3 +197,12 @@ def test_daily_cases_are_summed_by_week():
 def test_a_wrong_option_offers_the_cure(options, message):
     with pytest.raises(hf.InputError, match=message):
         described(clustered(20), **options)
+
+
+def test_daily_cases_keep_dates_plain_and_say_which_are_imported():
+    frame = pd.DataFrame({"day": pd.date_range("2021-01-04", periods=30), "cases": [5, 0, 9, 30, 2] * 6, "imported": 1})
+    series = hf.read_incidence(frame)
+    assert "276 local cases from 2021-01-04 to 2021-02-02, and 30 imported." in hf.describe(series).findings[0]
+    checked = hf.check(hf.Renewal(generation_time=[0.5, 0.5]).fit(series), simulations=200, seed=1)
+    for text in (str(checked), checked._repr_html_()):
+        assert "2021-01-07" in text and "00:00" not in text and "day 2021" not in text

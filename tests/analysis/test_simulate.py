@@ -160,3 +160,10 @@ def test_the_command_fits_an_analysis_file_and_uses_its_households(command, tmp_
     analysis = hf.datasets.about("cauchemez_simulated").folder / "analysis.toml"
     assert command("simulate", analysis, "--model", "baseline", "--out", tmp_path / "a.csv")[0] == 0
     assert hf.read_people(tmp_path / "a.csv").households == 216
+
+
+def test_a_column_that_was_kept_out_of_its_role_is_not_overwritten():
+    frame = pd.DataFrame({"household": [1, 1, 2, 2], "onset": [0, 2, 0, None], "infected": [2009, 2010, 2011, 2012]})
+    study = hf.read_people(frame, infected=False, follow_up=7)
+    simulated = hf.simulate(hf.FinalSize(), study, values={"household_rate": 1, "community_rate": 0.1}, seed=1)
+    assert simulated.to_frame()["infected_column"].tolist() == [2009, 2010, 2011, 2012]

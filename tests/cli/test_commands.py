@@ -245,3 +245,32 @@ def test_a_fault_in_a_line_list_does_not_make_it_another_kind(command, tmp_path)
 def test_each_command_points_to_the_other(command):
     assert "hearthfit run" in command("fit", SAMPLE / "analysis.toml")[2]
     assert "hearthfit fit" in command("run", SAMPLE / "people.csv")[2]
+
+
+@pytest.mark.parametrize(
+    ("days", "first", "last"),
+    [(range(3, 23), "1", "25"), ([f"2021-01-{n:02}" for n in range(3, 23)], "2021-01-01", "2021-01-25")],
+)
+def test_flags_give_the_period_and_the_imported_cases_of_a_series(command, tmp_path, days, first, last):
+    (tmp_path / "daily.csv").write_text("day,cases,abroad\n" + "".join(f"{day},4,1\n" for day in days))
+    flags = ("--imported", "abroad", "--first-day", first, "--last-day", last, "--generation-time", "0.5,0.5")
+    status, out, _ = command("fit", tmp_path / "daily.csv", *flags, "--out", tmp_path / "a", "--no-report")
+    assert status == 0 and "25 days, 80 cases, 20 imported cases" in out
+    assert command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")[1] == out
+
+
+def test_every_section_about_fits_takes_one_name_and_a_seed(command, tmp_path):
+    (tmp_path / "counts.csv").write_text("size,cases,households\n3,0,50\n3,1,20\n3,2,10\n3,3,9\n")
+    (tmp_path / "a.toml").write_text(
+        """
+        data = { file = "counts.csv", kind = "counts", design = "cohort" }
+        models = { a = { type = "reed-frost" }, b = { type = "reed-frost", features = "V" } }
+        check = { models = "a", seed = 5, simulations = 200 }
+        compare = { seed = 5 }
+        sensitivity = { models = "a", seed = 5, variants = { bayes = { method = "bayes" } } }
+        """
+    )
+    status, out, _ = command("run", tmp_path / "a.toml", "--out", tmp_path / "a", "--no-report")
+    answers = results(tmp_path / "a")["analyses"]
+    assert status == 0 and list(answers) == ["check.a", "compare", "sensitivity.a"] and "\na: Check of" in out
+    assert "seed 5" in answers["check.a"]["method"] and "seed 5" in answers["sensitivity.a"]["method"]

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hearthfit as hf
 from hearthfit.data.people import read_people
 from hearthfit.errors import InputError
 
@@ -109,3 +110,12 @@ def test_two_spellings_are_pointed_out(read):
     study = read(*HOMES, "a,class,4b,,", "b,class,4B,,", "c,Class,4b,,")
     assert "column 'setting': values differ only in case" in warnings(study)
     assert "rows 5, 6, 7, column 'group': some groups differ" in warnings(study)
+
+
+def test_a_misspelt_column_under_missing_is_refused_beside_a_further_table():
+    people = pd.DataFrame({"household": 1, "person": [1, 2, 3], "onset": [0, 3, None], "age": [30, 77, 8]})
+    stays = pd.DataFrame({"person": [1, 2, 3], "setting": "home", "group": 1, "last_day": [5, 5, 77]})
+    study = hf.read_people(people, memberships=stays, missing={"age": 77, "last_day": 77})
+    assert study.to_frame()["age"].isna().sum() == 1 and study.memberships.last_day[2] == np.inf
+    with pytest.raises(hf.InputError, match=r"no column 'agee'.*Did you mean 'age'"):
+        hf.read_people(people, memberships=stays, missing={"agee": 77})

@@ -129,3 +129,11 @@ def test_definitions_follow_the_reading_of_the_data():
     assert "symptoms meet the rule" in found["Case"] and "day 7 after the index onset" in found["Time at risk"]
     assert "not missing_onset" in found["Inclusion"]
     assert "the day in `start`" in dict(definitions(hf.datasets.load("gordon_simulated")))["Time at risk"]
+
+
+def test_definitions_state_both_conditions_of_a_case_and_the_days_of_a_diary():
+    people = pd.DataFrame({"household": 1, "person": [1, 2], "index": [1, 0], "onset": [0, None], "pcr": [1, 1]})
+    diary = pd.DataFrame({"person": [1, 1, 2, 2], "day": [1, 2, 1, 2], "fever": [1, 1, 0, 1]})
+    found = dict(definitions(hf.read_people(people, infected="pcr", case_definition="fever", diary=diary)))
+    assert found["Case"].startswith("Someone whose symptoms meet the rule `fever`, and with a yes in the column `pcr`.")
+    assert found["Time at risk"].endswith("first day of the person's diary through the last day of their diary.")

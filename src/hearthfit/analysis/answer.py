@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -46,7 +46,18 @@ def column_text(column: pd.Series) -> list[str]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer:
-    """Sentences, numbers and tables. `answer["name"]` gives a table as a DataFrame."""
+    """What a question found. `answer["name"]` gives a table as a DataFrame, and `list(answer)` the tables' names.
+
+    Members:
+        title: what it is about.
+        findings: plain sentences.
+        numbers: single figures by name, such as "p_value".
+        warnings: what to know before it is used.
+        method: how it was worked out, in a sentence or two for a methods section.
+        to_dict(): all of it, as results.json has it.
+
+    Any other member is hearthfit's own, and may change.
+    """
 
     topic: str
     """The function that made it, such as 'check'."""
@@ -56,12 +67,14 @@ class Answer:
     numbers: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     method: str = ""
-    """How it was worked out, in a sentence or two for a methods section."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
             raise KeyError(f"There is no table '{name}'. {suggestion(name, self.tables)}")
         return self.tables[name].frame.copy()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tables)
 
     def to_dict(self) -> dict[str, Any]:
         tables = {name: table.frame.to_dict("records") for name, table in self.tables.items()}

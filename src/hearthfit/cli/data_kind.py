@@ -33,7 +33,7 @@ def read_any_kind(data: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
 def _other_kind(data: Mapping[str, Any]) -> str | None:
     if "households" in data or {"size", "cases"} <= set(data):
         return "counts"
-    if "day" in data or "gaps" in data:
+    if {"day", "gaps", "imported", "first_day", "last_day"} & set(data):
         return "incidence"
     options = TableOptions(encoding=data.get("encoding")).for_further_table("household", "size", "cases", "day")
     names = [*map(plain_name, read_table(data["file"], options.replace(sheet=data.get("sheet"))).cells)]

@@ -148,7 +148,7 @@ def _from_diary(people: Sheet, rule: str, options: Any) -> Cases:
     table = read_table(options.diary, columns)
     # Failing the line list's name for a column, the role's own will do.
     diary = Sheet(table, columns.replace(**{role: find_name(name, table.cells) for role, name in names.items()}))
-    people.inputs.append(diary.input)
+    people.join(diary)
     if diary.name("person") is None:
         raise InputError(
             f"{table.name} has no column '{names['person']}', to say whose each entry is. "

@@ -23,12 +23,19 @@ from hearthfit.errors import InputError, counted
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
-    """Households counted by size and cases. Get one from `read_counts`.
+    """Households counted by size and cases, of which an index case counts in both. Get one from `read_counts`.
 
-    The arrays have an entry for every possible number of cases of each size that occurs, in order. An index case
-    counts in both `size` and `cases`.
+    Members:
+        totals: the numbers of households, people and cases.
+        audit: how the file was read and what was wrong in it. Print it, or use `audit.to_records()`.
+        options: the keywords that it was read with, as attributes.
+        to_frame(): a row for each size and number of cases, with its households.
+        reread(**keywords): the same file under other keywords of its reader.
+
+    Any other member is hearthfit's own, and may change.
     """
 
+    # The arrays have an entry for every possible number of cases of each size that occurs, in order.
     kind: ClassVar[str] = "counts"
 
     size: Integers

@@ -23,7 +23,17 @@ from hearthfit.errors import InputError
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Incidence:
-    """A series of daily cases, with no day left out. Get one from `read_incidence`."""
+    """A series of daily cases, with no day left out. Get one from `read_incidence`.
+
+    Members:
+        totals: the numbers of days, of local cases and, if there are any, of imported cases.
+        audit: how the file was read and what was wrong in it. Print it, or use `audit.to_records()`.
+        options: the keywords that it was read with, as attributes.
+        to_frame(): a row for each day.
+        reread(**keywords): the same file under other keywords of its reader.
+
+    Any other member is hearthfit's own, and may change.
+    """
 
     kind: ClassVar[str] = "incidence"
 

@@ -45,7 +45,7 @@ class MembershipSheet:
     def __init__(self, people: Sheet, options: PeopleOptions) -> None:
         plain = options.for_further_table()
         self._sheet = sheet = Sheet(read_table(options.memberships, plain), plain)
-        people.inputs.append(sheet.input)
+        people.join(sheet)
         for role, meaning in _NEEDED.items():
             if sheet.name(role) is None:
                 raise InputError(

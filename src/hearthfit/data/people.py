@@ -57,6 +57,7 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     log.add("note", "columns used: " + ", ".join(f"{r} = '{sheet.name(r)}'" for r in ROLES if sheet.name(r)))
     memberships = None if options.memberships is None else MembershipSheet(sheet, options)
     cases = define_cases(sheet, options) if options.case_definition else None
+    sheet.require_coded_columns()
     _keep(sheet, options.keep)
     household_id, household = group_by_household(sheet)
     person_id = person_identifiers(sheet, household)

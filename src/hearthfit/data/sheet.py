@@ -31,6 +31,7 @@ class Sheet:
         self.input = Input(table.name, table.checksum, table.path)
         self.inputs = [self.input]
         """With those of any further tables that were joined to it."""
+        self._file_columns = list(table.cells)
         self.log = Log(table.name, table.findings)
         self.rows = table.rows
         self._typed = TypedTable(table, options, self.log)
@@ -41,6 +42,19 @@ class Sheet:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def join(self, other: "Sheet") -> None:
+        """Record a further table that comes with this one."""
+        self.inputs.append(other.input)
+        self._file_columns += other._file_columns
+
+    def require_coded_columns(self) -> None:
+        """Each column that `missing` names must be in one of the tables, or its codes would be read as values."""
+        names = dict.fromkeys(self._file_columns)
+        for key in self.options.missing if isinstance(self.options.missing, dict) else ():
+            if not any(find_name(key, [name]) for name in names):
+                files = " or ".join(source.name for source in self.inputs)
+                raise InputError(f"missing: there is no column '{key}' in {files}. {suggestion(key, names)}")
 
     def evaluator(self) -> Evaluator:
         return Evaluator(self._lookup, len(self), warn=lambda message: self.log.add("warning", message))

@@ -24,12 +24,20 @@ from hearthfit.errors import InputError, counted, listing
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """People in households. Get one from `read_people`; see it with `to_frame()`, `totals` and `audit`.
+    """People in households. Get one from `read_people`.
 
-    Each array has an entry for each person, and a household's members are adjacent. Days are whole numbers,
-    counted from 1970-01-01 if `calendar` is true, and NaN where unknown.
+    Members:
+        totals: the numbers of households, people, primary cases, contacts and infected contacts.
+        audit: how the file was read and what was wrong in it. Print it, or use `audit.to_records()`.
+        options: the keywords that it was read with, as attributes.
+        to_frame(): a row for each person, with the roles under their own names.
+        reread(**keywords): the same file under other keywords of its reader.
+
+    Any other member is hearthfit's own, and may change.
     """
 
+    # Each array has an entry for each person, and a household's members are adjacent. Days are whole numbers,
+    # counted from 1970-01-01 if `calendar` is true, and NaN where unknown.
     kind: ClassVar[str] = "people"
 
     household: Integers

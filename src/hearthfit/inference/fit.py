@@ -51,14 +51,28 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A model fitted to a study. Read `warnings` and `trusted` before you use `estimates`."""
+    """A model fitted to a study. Read `warnings` and `trusted` before you use `estimates`.
+
+    Members:
+        estimates: a DataFrame with a row for each parameter and derived quantity, its 95% limits and their method.
+        warnings: plain sentences, the most serious first.
+        trusted: False if a warning is serious enough that the numbers should not be used.
+        loglik: the log-likelihood at the maximum or, for a Bayesian fit, at the posterior medians.
+        statistics: those that apply of "aic", "aicc", "deviance", "dic", "p_dic", "elpd_loo", "elpd_loo_se", "p_loo".
+        diagnostics: "converged" and, for a Bayesian fit, "min_ess", "max_rhat" and "divergences".
+        priors: the prior of each free parameter of a Bayesian fit, defaults included.
+        model: the model, with its keywords as attributes.
+        study: the study as used. Its audit lists anything that the model set aside.
+        method: "ml" or "bayes".
+        options: the keywords of `fit`, as attributes, such as `options.seed`.
+        seconds: the CPU time, without imports and compilation.
+        to_arviz(): a Bayesian fit's draws, as an xarray DataTree.
+    """
 
     model: Specification
     study: Any
-    """The study as used. Its audit lists anything that the model set aside."""
     options: FitOptions
     seconds: float
-    """CPU time, without imports and compilation."""
     _result: Result
 
     @property
@@ -67,12 +81,10 @@ class Fit:
 
     @property
     def loglik(self) -> float:
-        """At the maximum or, for a Bayesian fit, at the posterior medians."""
         return self._result.loglik
 
     @property
     def estimates(self) -> pd.DataFrame:
-        """A row for each parameter and derived quantity, with 95% limits and how they were found."""
         return pd.DataFrame(self._result.rows, columns=Estimate._fields).set_index("name")
 
     @property
@@ -96,17 +108,14 @@ class Fit:
 
     @property
     def priors(self) -> Mapping[str, str]:
-        """The prior of each free parameter of a Bayesian fit, defaults included."""
         return MappingProxyType(self._result.priors)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The most serious first."""
         return tuple(c.text for c in sorted(self._result.cautions, key=lambda caution: not caution.serious))
 
     @property
     def trusted(self) -> bool:
-        """False if a warning is serious enough that the numbers should not be used."""
         return not any(caution.serious for caution in self._result.cautions)
 
     @cached_property

@@ -31,23 +31,36 @@ def _period(days: Any, calendar: bool) -> str:
     return f"{day_in_words(np.nanmin(days), calendar)} to {day_in_words(np.nanmax(days), calendar)}"
 
 
-def _people(study: Any) -> Iterator[tuple[str, str]]:
-    options, cohort = study.options, study.options.design == "cohort"
-    if options.titres:
-        titres = options.titres
-        case = f"Someone whose titre rose at least {titres.rise:g}-fold from `{titres.before}` to `{titres.after}`."
-        case += " The status of a vaccinated person is unknown." * bool(titres.vaccinated)
-    elif options.case_definition:
-        rule = case_rule(options.case_definition)
-        case = f"Someone whose symptoms meet the rule `{rule}`."
+def _case(study: Any) -> str:
+    """Symptoms and a test may both be needed."""
+    options, conditions, unknown = study.options, [], ""
+    if options.case_definition:
+        conditions.append(f"whose symptoms meet the rule `{case_rule(options.case_definition)}`")
+    if titres := options.titres:
+        conditions.append(f"whose titre rose at least {titres.rise:g}-fold from `{titres.before}` to `{titres.after}`")
+        unknown = " The status of a vaccinated person is unknown." * bool(titres.vaccinated)
     elif infected := study.role_column("infected"):
-        case = f"Someone with a yes in the column `{infected}`. A blank there is an unknown status."
-    else:
-        case = "Someone with an onset."
-    yield (
-        "Case",
-        case + " An onset after the end of follow-up does not count." * (study.has_dates and study.has_follow_up),
-    )
+        conditions.append(f"with a yes in the column `{infected}`")
+        unknown = " A blank there is an unknown status."
+    late = " An onset after the end of follow-up does not count." * (study.has_dates and study.has_follow_up)
+    return f"Someone {', and '.join(conditions) or 'with an onset'}.{unknown}{late}"
+
+
+def _time_at_risk(study: Any) -> str:
+    options, start, end = study.options, study.role_column("start"), study.role_column("end")
+    since = "the day after the index onset"
+    ends = [end and f"the day in `{end}`", options.follow_up and f"day {options.follow_up} after the index onset"]
+    until = " or, where that is blank, ".join(filter(None, ends))
+    if options.diary is not None:
+        later = "the later of the index onset and " * (options.design != "cohort")
+        since = f"the day after {later}the first day of the person's diary"
+        until = f"{until}, but no later than the last day of their diary" if until else "the last day of their diary"
+    return f"From {f'the day in `{start}`' if start else since} through {until}."
+
+
+def _people(study: Any) -> Iterator[tuple[str, str]]:
+    cohort = study.options.design == "cohort"
+    yield "Case", _case(study)
     if not cohort:
         yield "Index case", "As marked in the data." if study.index_marked else "The earliest case of each household."
     if study.primary.any():
@@ -56,10 +69,7 @@ def _people(study: Any) -> Iterator[tuple[str, str]]:
         yield "Primary case", f"{who} They can infect others, but their own infection is not modelled."
         yield "Contact", "Any other member of a household. A secondary case is an infected contact."
     if study.has_follow_up:
-        start, end = study.role_column("start"), study.role_column("end")
-        since = f"the day in `{start}`" if start else "the day after the index onset"
-        ends = [end and f"the day in `{end}`", options.follow_up and f"day {options.follow_up} after the index onset"]
-        yield "Time at risk", f"From {since} through {' or, where that is blank, '.join(filter(None, ends))}."
+        yield "Time at risk", _time_at_risk(study)
     if study.has_dates:
         yield "Period", f"Onsets run from {_period(study.onset, study.calendar)}."
     size = study.role_column("size")

@@ -66,8 +66,9 @@ def report(*results: Any, **options: Any) -> Path:
         raise InputError("report needs something to report, as in report(model.fit(study)).")
     _require_same_names(fits, entries)
     contents = Contents(tuple(studies), fits, tuple(entries), chosen.title, chosen.seed, chosen.individuals)
-    write_files({chosen.path: render(contents)}, (source.path for source in contents.inputs if source.path))
-    return chosen.path
+    path = chosen.path.expanduser()
+    write_files({path: render(contents)}, (source.path for source in contents.inputs if source.path))
+    return path
 
 
 def _named(results: tuple[Any, ...]) -> Iterator[tuple[str, Any]]:

@@ -38,6 +38,7 @@ class OnsetHazard(HazardModel):
         community_growth: whether the community hazard grows exponentially with the calendar day.
         community_series: a surveillance series that it follows: a file or frame of two columns, or day to value.
         co_primary: whether to estimate the chance that a contact falls ill on the index case's day.
+        household_rate_by, community_rate_by: columns, with a rate for each combination of their values.
         missing_strata: columns within which a missing covariate takes its observed distribution.
         fixed, priors: values to hold, and priors, by parameter name.
     """
