@@ -32,7 +32,7 @@ def contents(study):
     columns |= {
         name: getattr(study, name) for name in ("index", "primary", "infected", "onset", "start", "end", "size")
     }
-    columns |= {text: evaluate(text).values for text in ("age + 0", "bmi + 0", "vaccinated + 0", "sex == 'male'")}
+    columns |= {text: evaluate(text).values for text in ("age + 0", "bmi + 0", "abs(vaccinated)", "sex == 'male'")}
     return pd.DataFrame(columns).sort_values("person", ignore_index=True).assign(calendar=study.calendar)
 
 

@@ -74,6 +74,7 @@ def _column_record(column: Column) -> Record:
         "levels": column.levels,
         "fault": column.fault,
         "codes": [*map(number, column.codes)],
+        "recoded": column.recoded,
     }
 
 
@@ -81,7 +82,12 @@ def _read_column(record: Record, archive: Archive, length: int) -> Column:
     values, levels = archive.array(record["values"], float, length), tuple(record["levels"])
     require(record["kind"] != "text" or not ((values < 0) | (values >= len(levels))).any(), "a text has no level")
     return Column(
-        kind=record["kind"], values=values, levels=levels, fault=record["fault"], codes=(*map(float, record["codes"]),)
+        kind=record["kind"],
+        values=values,
+        levels=levels,
+        fault=record["fault"],
+        codes=(*map(float, record["codes"]),),
+        recoded=record.get("recoded", False),
     )
 
 

@@ -35,6 +35,8 @@ class Column:
     """Why a column that looks like numbers or dates had to stay text; raised when it is used as one."""
     codes: tuple[float, ...] = ()
     """If the levels are value labels from Stata, SPSS or SAS, the number behind each."""
+    recoded: bool = False
+    """It was read from labels for yes and no, behind which the file has other numbers than 1 and 0."""
 
     @property
     def is_yes_no(self) -> bool:

@@ -133,6 +133,7 @@ class Evaluator:
 
     def _arithmetic(self, node: ast.BinOp) -> Column:
         left, right = self._value(node.left), self._value(node.right)
+        _refuse_codes(_Operand(node.left, left), _Operand(node.right, right))
         adding, subtracting = isinstance(node.op, ast.Add), isinstance(node.op, ast.Sub)
         if subtracting and right.kind == "date" and np.isnan(left.values).all():
             left = replace(left, kind="date")
@@ -159,10 +160,12 @@ class Evaluator:
             if isinstance(operator, ast.Eq | ast.NotEq):
                 yield np.abs(self._equal(left, right) - isinstance(operator, ast.NotEq))
             else:
+                _refuse_codes(left, right)
                 yield _compared(_ORDERINGS[type(operator)], *self._alike([left, right], ordered=True))
             left = right
 
     def _equal(self, left: _Operand, right: _Operand) -> Floats:
+        _refuse_codes(left, right)
         if isinstance(left.node, ast.Constant):
             left, right = right, left
         column, name = left.column, ast.unparse(left.node)
@@ -209,10 +212,14 @@ class Evaluator:
         except ValueError:
             return None
 
-    def _call(self, name: str, arguments: list[ast.expr], node: ast.expr) -> Column:
-        known = [*_MATHEMATICS, *_OF_SEVERAL, *self._functions, "missing", "where"]
+    def require_function(self, name: str, *more: str) -> None:
+        """`more` are functions that the caller works out itself."""
+        known = [*more, *_MATHEMATICS, *_OF_SEVERAL, *self._functions, "missing", "where"]
         if name not in known:
             raise InputError(f"'{name}' is not a known function. {suggestion(name, known)}")
+
+    def _call(self, name: str, arguments: list[ast.expr], node: ast.expr) -> Column:
+        self.require_function(name)
         if name in _OF_SEVERAL and len(arguments) > 1:
             result = self._operand(arguments[0])
             for other in arguments[1:]:  # Two at a time, to hold few columns in memory.
@@ -232,6 +239,16 @@ class Evaluator:
             return self._functions[name](self._value(arguments[0]))
         numbers = self._numbers(arguments[0])
         return Column("number", _finite(_MATHEMATICS[name](numbers), np.isnan(numbers), node))
+
+
+def _refuse_codes(*operands: _Operand) -> None:
+    """Where the file has 1 for no, `vaccinated == 1` could mean either."""
+    if any(isinstance(node, ast.Constant) and type(node.value) in (int, float) for node, _ in operands):
+        for name in (ast.unparse(node) for node, column in operands if column.recoded):
+            raise InputError(
+                f"{name} is read by its labels, as yes and no, and the file's numbers for them are not 1 and 0. "
+                f"Write {name} == 'yes' or {name} == 'no' in place of a number."
+            )
 
 
 def _numeric(column: Column, node: ast.expr, dates: bool) -> Floats:

@@ -69,6 +69,8 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     start, end = time_at_risk(sheet, index, index_day, cases)
     size, weight = size_and_weight(sheet, household)
     checks.check_window_columns(sheet, infected, index, index_day)
+    checks.check_blank_days(sheet, household, index, start, end)
+    checks.check_merged_households(sheet, household, index, onset, end)
     checks.check_far_onsets(sheet, household, onset, start, end)
     stays = memberships.checked(sheet) if memberships else None
     if log.has_errors and options.design != "cohort":
@@ -89,6 +91,7 @@ def _build(table: Table, options: PeopleOptions) -> Study:
     )
     infected, onset = np.where(too_late, 0.0, infected), np.where(too_late, np.nan, onset)
     early = ~index & (onset < start)
+    checks.check_many_primaries(sheet, household, index | early, onset)
     if cases:
         checks.check_defined_onsets(sheet, cases, index, onset)
     log.add(

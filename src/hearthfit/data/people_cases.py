@@ -9,11 +9,28 @@ from hearthfit.data.sheet import Sheet
 from hearthfit.errors import InputError, counted
 
 
+def _marked(sheet: Sheet) -> Flags:
+    if getattr(sheet.options, "design", None) == "cohort":
+        return np.zeros(len(sheet), dtype=bool)
+    return sheet.flags("index") == 1
+
+
 def recorded_status(sheet: Sheet) -> tuple[Floats, Floats]:
     onset = sheet.days("onset")
     if sheet.name("infected") is None:
         return (~np.isnan(onset)).astype(float), onset
     infected = sheet.flags("infected")
+    enrolled = _marked(sheet) & np.isnan(infected)
+    message = f"{counted(enrolled.sum(), 'marked index case')} with a blank status"
+    sheet.log.add("note", message, "Taken as infected.", rows=sheet.rows[enrolled])
+    infected = np.where(enrolled, 1.0, infected)
+    if np.isnan(infected).any() and not (infected == 0).any():
+        sheet.log.add(
+            "warning",
+            "this is yes or blank, and never no",
+            "A blank is read as unknown. If it means no, write 0, or `derive` a column with coalesce(column, 0).",
+            column=sheet.require("infected"),
+        )
     dated, unknown = ~np.isnan(onset), np.isnan(infected)
     for level, people, message, action in (
         ("note", dated & (infected == 0), "not infected but with an onset", "The onset is ignored."),
@@ -31,7 +48,7 @@ def defined_status(sheet: Sheet, cases: Cases) -> tuple[Floats, Floats]:
     given = sheet.days("onset")
     tested = sheet.flags("infected") if sheet.name("infected") else np.ones(len(sheet))
     infected = np.where((tested == 0) | (cases.met == 0), 0.0, tested * cases.met)
-    marked = (sheet.flags("index") == 1) & (getattr(sheet.options, "design", None) != "cohort")
+    marked = _marked(sheet)
     infected = np.where(marked, tested, infected)
     onset = given if cases.calendar is None else np.where(marked & ~np.isnan(given), given, cases.onset)
     return infected, np.where((infected == 1) | marked, onset, np.nan)

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from hearthfit.arrays import Flags, Floats, Integers, group_minimum
+from hearthfit.arrays import Flags, Floats, Integers, classes, group_minimum
+from hearthfit.data.audit import Level
 from hearthfit.data.case_definitions import Cases
-from hearthfit.data.columns import Column, plain_name
+from hearthfit.data.columns import Column, day_in_words, plain_name
 from hearthfit.data.dates import TIME
 from hearthfit.data.limits import MAX_FOLLOW_UP
 from hearthfit.data.numbers import matching, plain_texts
@@ -16,6 +17,10 @@ from hearthfit.data.sheet import Sheet
 from hearthfit.errors import counted
 
 _ABOUT_A_YEAR = 300
+_ONE_OUTBREAK_DAYS = 28
+# Studies report up to about a tenth of their contacts as co-primary cases.
+_MOST_CO_PRIMARY = 0.25
+_MEMBER_NAME = re.compile(r"((hh|household)_?)?(member|person|individual|participant|subject|p)?_?(id|no|num|number)?")
 _TELLING_WORDS = {
     "index": ("index|primary_?case|^(is_)?primary$|proband", "Each household's earliest onset is the index case."),
     "infected": (
@@ -86,9 +91,11 @@ def check_repeated_rows(sheet: Sheet, household: Integers) -> None:
     if distinct >= 10 and (copies % 2 == 0).all():
         sheet.log.add("warning", "every row appears twice", "All are kept. Remove the copy if there is one.")
         return
+    once = np.unique(same, return_index=True)[1]
     # A column that is nearly unique even among housemates: a name, a date of birth, a number in a register.
     for name, column in sheet.columns.items():
-        if len(pd.unique(column.values)) >= max(0.95 * distinct, 1.5 * (household.max() + 1), 10):
+        unique = len(pd.unique(column.values)) >= max(0.95 * distinct, 1.5 * (household.max() + 1), 10)
+        if unique or _numbers_members(name, column.take(once), household[once]):
             sheet.log.add(
                 "warning",
                 f"rows are the same in every column, even '{name}', so a person may be entered twice",
@@ -96,6 +103,82 @@ def check_repeated_rows(sheet: Sheet, household: Integers) -> None:
                 rows=sheet.rows[(copies[same] > 1) & ~np.isnan(column.values)],
             )
             return
+
+
+def _numbers_members(name: str, column: Column, household: Integers) -> bool:
+    """Whether a column tells housemates apart, and is called so or runs 1, 2, 3 in nearly every household."""
+    named = bool(_MEMBER_NAME.fullmatch(plain_name(name)))
+    if not (named or (column.kind == "number" and not column.is_yes_no and household.max() >= 9)):
+        return False
+    members = np.bincount(household)
+    if members.max() < 2 or not (named or ((column.values >= 0) & (column.values <= members[household])).mean() > 0.9):
+        return False
+    return len(classes(household, column.values)[0]) >= 0.98 * len(household)
+
+
+def check_merged_households(sheet: Sheet, household: Integers, index: Flags, onset: Floats, end: Floats) -> None:
+    """Two sites that each number their households from 1 give households with two index cases."""
+    several = np.bincount(household, index)[household] > 1
+    if sheet.name("index") is None or not several.any():
+        return
+    cure = "Read as one household. If they are several, give each an identifier of its own."
+    first = group_minimum(np.where(index, onset, np.nan), household, len(sheet))[household]
+    late = index & ((onset > end) | (onset - first > _ONE_OUTBREAK_DAYS)) & (onset > first)
+    message = "an index case fell ill after their household's follow-up, or weeks after its first index case"
+    sheet.log.add("warning", message, cure, rows=sheet.rows[late])
+    roles = {sheet.name(role) for role in ROLES}
+    # Some column will split a single household so by chance.
+    for name, column in sheet.columns.items() if len(np.unique(household[several])) > 1 else ():
+        if name not in roles and (np.bincount(classes(household, column.values)[1], index) == 1).all():
+            message = "this column splits households that have several index cases into parts with one each"
+            sheet.log.add("warning", message, cure, rows=sheet.rows[several & index], column=name)
+            return
+
+
+def check_blank_days(sheet: Sheet, household: Integers, index: Flags, start: Floats, end: Floats) -> None:
+    """A day that is written once for a household does not hold for its other members, as its size would."""
+    for role, used, default in (
+        ("start", start, "The day after the index onset is taken."),
+        ("end", end, "`follow_up` gives their end."),
+    ):
+        given = sheet.days(role)
+        if np.isnan(given).all():
+            continue
+        filled = ~index & np.isnan(given) & ~np.isnan(used)
+        differing = filled & (np.abs(group_minimum(given, household, len(sheet))[household] - used) > 0)
+        cases: tuple[tuple[Level, Flags, str, str], ...] = (
+            ("note", filled & ~differing, "", ""),
+            (
+                "warning",
+                differing,
+                ", though a housemate has one",
+                " If the housemate's holds for all, write it on every row.",
+            ),
+        )
+        for level, people, though, cure in cases:
+            message = f"{counted(people.sum(), 'contact')} with a blank {role}{though}"
+            sheet.log.add(level, message, default + cure, rows=sheet.rows[people], column=sheet.require(role))
+
+
+def check_many_primaries(sheet: Sheet, household: Integers, primary: Flags, onset: Floats) -> None:
+    """A code for no onset, such as 0, comes before everyone's time at risk and so makes each non-case primary."""
+    seeded = len(np.unique(household[primary]))
+    further, dated = primary.sum() - seeded, onset[primary & ~np.isnan(onset)]
+    if further < 10 or further <= _MOST_CO_PRIMARY * (len(sheet) - seeded) or not len(dated):
+        return
+    days, people = np.unique(dated, return_counts=True)
+    day = day_in_words(days[people.argmax()], sheet.calendar)
+    by_onset_alone = sheet.name("infected") is None and not getattr(sheet.options, "case_definition", None)
+    coded = by_onset_alone and not np.isnan(sheet.days("onset")).any() and people.max() > further / 2
+    cure = "If that stands for no onset, list it under `missing` for this column."
+    sheet.log.add(
+        "error" if coded else "warning",
+        f"{counted(further, 'person', 'people')} besides one in each household fell ill before their time at risk, "
+        f"most often on {day}" + ", and nobody is without an onset" * bool(coded),
+        f"{cure} If not, give an `infected` column." if coded else f"They are sources but not outcomes. {cure}",
+        rows=sheet.rows[primary & (onset == days[people.argmax()])],
+        column=sheet.name("onset") or "",
+    )
 
 
 def check_shared_identifiers(sheet: Sheet, household: Integers) -> None:

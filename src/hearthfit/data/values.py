@@ -218,7 +218,8 @@ class _Attempt:
         self._log.add(level, message, action, column=self._name, rows=None if texts is None else self._rows_with(texts))
 
     def result(self, kind: Literal["number", "date"], values: Floats, meaning: str) -> Typed:
-        column = Column(kind, self._cells.per_row(values))
+        recoded = meaning == "yes or no" and bool((np.abs(values - (self._cells.codes or values)) > 0).any())
+        column = Column(kind, self._cells.per_row(values), recoded=recoded)
         if np.isnan(values).any():
             return replace(self.faulty(np.isnan(values), f"is not {meaning}", CORRECT_IT), readable=column)
         return Typed(column)

@@ -12,14 +12,15 @@ from hearthfit.parameters.rates import Factors
 
 
 def outcome_cautions(study: Study) -> list[Caution]:
-    if (study.infected[~study.primary] == 1).any():
-        return []
-    return [
-        Caution(
-            "There are no secondary cases. The data can give an upper limit of a rate, and nothing else.",
-            True,
-        )
-    ]
+    status = study.infected[~study.primary]
+    if not (status == 1).any():
+        return [
+            Caution("There are no secondary cases. The data can give an upper limit of a rate, and nothing else.", True)
+        ]
+    if np.isnan(status).any() and not (status == 0).any():
+        text = "No contact is known to have escaped infection, and some have a blank status."
+        return [Caution(f"{text} If a blank means no, write 0 for it.", True)]
+    return []
 
 
 def design_cautions(formula: Design, study: Study, among: Flags, free: list[str]) -> list[Caution]:

@@ -20,7 +20,7 @@ from hearthfit.inference.space import Space, with_priors
 from hearthfit.options import Named, Options, chosen_seed
 from hearthfit.parameters.priors import Prior
 
-_CASES_FOR_EACH_PARAMETER = 10
+_CASES_FOR_EACH_PARAMETER = 15
 
 
 @cache
@@ -116,8 +116,8 @@ def _too_few_cases(study: Any, parameters: int) -> list[Caution]:
         return []
     return [
         Caution(
-            f"Few cases stand behind this fit: {cases:,.0f} beside any primary cases, for "
-            f"{counted(parameters, 'parameter')}. With under {_CASES_FOR_EACH_PARAMETER} for each, a 95% interval "
-            "may hold the truth less often than that. Prefer a simpler model, or method = 'bayes'."
+            f"Few cases stand behind this fit: {cases:,.0f}, not counting primary cases, for "
+            f"{counted(parameters, 'parameter')}. With under {_CASES_FOR_EACH_PARAMETER} cases for each parameter, a "
+            "95% interval may miss the truth more than 1 time in 20. Prefer a simpler model, or method = 'bayes'."
         )
     ]

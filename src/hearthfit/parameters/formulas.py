@@ -9,6 +9,7 @@ import numpy as np
 
 from hearthfit.arrays import Flags, Floats, only_0_and_1
 from hearthfit.data.columns import YES_NO, Column, banded, find_levels
+from hearthfit.data.expressions import Evaluator
 from hearthfit.data.study import Study
 from hearthfit.data.syntax import parse
 from hearthfit.errors import InputError, suggestion
@@ -126,6 +127,7 @@ def _variable(source: str, study: Study, applies: Flags, seen: Flags) -> Variabl
         cuts = [_literal(cut) for cut in node.args[1:]]
         node = node.args[0]
     name = ast.unparse(node.args[0] if isinstance(node, ast.Call) and _is_call(node, "I") and node.args else node)
+    _check_functions(node, evaluate)
     column = evaluate(node)
     if cuts:
         column, reference = _banded(name, column, cuts, reference)
@@ -157,6 +159,16 @@ def _variable(source: str, study: Study, applies: Flags, seen: Flags) -> Variabl
             raise InputError(f"'{wanted}' is not a value of {name}. {suggestion(wanted, names)}")
         position = found[0]
     return Variable(name, codes, tuple(names if cuts else [f"{name}={n}" for n in names]), position, of_index)
+
+
+def _check_functions(node: ast.expr, evaluate: Evaluator) -> None:
+    """For what is left of a term without its outer bands() or factor()."""
+    for name in (n.func.id for n in ast.walk(node) if isinstance(n, ast.Call) and isinstance(n.func, ast.Name)):
+        if name in ("bands", "factor"):
+            raise InputError(f"{name}() must be the outermost function of a term, as in bands(index(age), 18).")
+        if name in ("C", "as_factor"):
+            raise InputError(f"'{name}' is not a known function. For categories, write factor(column).")
+        evaluate.require_function(name, "bands", "factor")
 
 
 def _is_call(node: ast.AST, name: str) -> bool:
