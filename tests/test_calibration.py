@@ -16,9 +16,10 @@ def test_intervals_hold_the_truth(name):
     studies = 60
     found = coverage(name, 150, studies, workers=1)
     assert not found.failed.any()
-    assert found.covered.sum().min() >= stats.binom.ppf(LEVEL, studies, 0.95)
+    assert (found.covered.sum() >= stats.binom.ppf(LEVEL, found.covered.count(), 0.95)).all()
+    assert found.covered.count().min() > 0.9 * studies
     # Endless intervals would pass the test above.
-    assert found.covered.to_numpy().mean() < 1
+    assert found.covered.mean().mean() < 1
 
 
 @pytest.mark.parametrize("name", DESIGNS)

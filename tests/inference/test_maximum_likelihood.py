@@ -62,7 +62,9 @@ def test_a_rate_at_zero_is_reported_so_and_comes_back_in_the_other_profiles(wash
     assert household["lower"] == 0 and profile(0.0) > fit.loglik - DROP
 
 
-def test_limits_that_do_not_exist_are_infinite_and_said(washington):
+def test_limits_that_do_not_exist_are_infinite_and_said():
+    # The household left out has a case 19 days after another, which makes a peak of its own.
+    washington = hf.datasets.load("washington_households", keep="household != 'h0'")
     with pytest.warns(hf.HearthfitWarning) as caught:
         estimates = hf.OnsetHazard().fit(washington).estimates
     assert estimates.loc["community_rate", ["estimate", "note"]].tolist() == [0, "at its lower bound"]

@@ -62,6 +62,6 @@ def _best_at(profiler: Profiler, j: int, position: float, near: Peak, inside: bo
         peak = profiler.held_at(j, position, near)
         # So low a point within the interval can only be on a lesser branch, and with rival peaks any may be.
         too_low = inside and profiler.top.loglik - peak.loglik > DROP + 0.01
-        return profiler._afresh(j, peak) if too_low or profiler._rivals else peak
+        return profiler.afresh(j, peak) if too_low or profiler.rivals else peak
     except HigherPeak as higher:
         return higher.peak

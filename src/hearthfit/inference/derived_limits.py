@@ -13,6 +13,10 @@ from hearthfit.inference.space import Space
 from hearthfit.parameters.parameter import Derived
 from hearthfit.parameters.transforms import constrain, unconstrain
 
+# On a quantity's log or logit scale: a difference that counts as none, and a distance that counts as no limit.
+_CLOSE, _ENDLESS = 1e-3, 10.0
+_ATTEMPTS = 4
+
 
 class Quantity:
     """A derived quantity as a function of the free parameters, on its own log or logit scale."""
@@ -56,46 +60,84 @@ class Quantity:
         return self.natural(value - margin), self.natural(value + margin)
 
 
-def profile_limit(quantity: Quantity, profiler: Profiler, limits: Sequence[tuple[Limit, Limit]], side: int) -> float:
-    """The least (side −1) or greatest (+1) value within the 95% likelihood region; NaN if not found."""
-    top, space = profiler.top, quantity.space
-    if any(not limit.found for j in quantity.uses for limit in limits[j]):
+def profile_limits(
+    quantities: Sequence[Quantity], profiler: Profiler, limits: Sequence[tuple[Limit, Limit]]
+) -> list[tuple[float, float]]:
+    """The least and greatest value of each within the 95% likelihood region; NaN where it was not found."""
+    found = {(q, side): _limit(q, profiler, limits, side) for q in quantities for side in (-1, 1)}
+    # The search for one limit can come upon a part of the region that an earlier one missed.
+    for (quantity, side), limit in found.items():
+        seen = float(quantity.at(_farthest(quantity, profiler, side).point[None])[0])
+        if side * quantity.natural(seen - side * _CLOSE) > side * limit:
+            found[quantity, side] = _limit(quantity, profiler, limits, side)
+    return [(found[quantity, -1], found[quantity, 1]) for quantity in quantities]
+
+
+def seen_range(quantity: Quantity, profiler: Profiler) -> tuple[float, float]:
+    """What any interval of it must cover."""
+    least, greatest = (quantity.at(_farthest(quantity, profiler, side).point[None])[0] for side in (-1, 1))
+    return quantity.natural(least), quantity.natural(greatest)
+
+
+def _farthest(quantity: Quantity, profiler: Profiler, side: int) -> Peak:
+    scaled = side * quantity.at(np.array([peak.point for peak in profiler.seen]))
+    return profiler.seen[int(np.argmax(np.where(np.isnan(scaled), -np.inf, scaled)))]
+
+
+def _limit(quantity: Quantity, profiler: Profiler, limits: Sequence[tuple[Limit, Limit]], side: int) -> float:
+    ends = [(j, way, limit) for j in quantity.uses for way, limit in zip((-1, 1), limits[j], strict=True)]
+    if not quantity.uses or any(not limit.found for *_, limit in ends):
         return math.nan
-    known = [(top, np.zeros(len(space)))]
-    for j in quantity.uses:
-        for direction, limit in zip((-1, 1), limits[j], strict=True):
-            known.append((limit.peak, direction * limit.open * space.step * (np.arange(len(space)) == j)))
-    reached = [quantity.running_on(peak.point, _ridge(profiler, peak, outward, quantity)) for peak, outward in known]
-    extreme = side * max(side * value for value in reached)
-    if len(quantity.uses) == 1 or extreme in (quantity.derived.lower, quantity.derived.upper):
+    extreme = side * max(side * _at_limit(quantity, profiler, *end) for end in ends)
+    if len(quantity.uses) == 1 or extreme == (quantity.derived.lower, quantity.derived.upper)[side > 0]:
         return extreme
-    # Where the region is open it can have several arms, so search from its farthest known point too.
-    origins = [top]
-    if any(outward.any() for _, outward in known):
-        origins.append(known[reached.index(extreme)][0])
-    found = [_search(quantity, profiler, origin, side) for origin in origins]
-    if all(map(math.isnan, found)) or (len(origins) == 1 and side * found[0] < side * extreme - 1e-3 * abs(extreme)):
-        found.append(_search(quantity, profiler, known[reached.index(extreme)][0], side))
-    found = [value for value in found if not math.isnan(value)]
-    return side * max(side * value for value in [*found, extreme]) if found else math.nan
+    # The region can have several parts and arms, so search from each peak, and then from the farthest point so far.
+    farthest = _farthest(quantity, profiler, side)
+    settled = [_search(quantity, profiler, peak, side) for peak in (profiler.top, *profiler.rivals)]
+    is_open = any(limit.open for *_, limit in ends)
+    if is_open or not any(settled) or _farthest(quantity, profiler, side) is farthest:
+        settled.append(_search(quantity, profiler, farthest, side))
+    if not any(settled):
+        return math.nan
+    scaled, centre = quantity.at(np.array([_farthest(quantity, profiler, side).point, profiler.top.point]))
+    if is_open and side * (scaled - centre) > _ENDLESS and quantity.derived.lower > -math.inf:
+        scaled = side * math.inf
+    return side * max(side * extreme, side * quantity.natural(scaled))
 
 
-def _ridge(profiler: Profiler, peak: Peak, outward: Floats, quantity: Quantity) -> Floats:
-    """The way on from an open limit, along which other parameters may have to follow."""
-    if not outward.any() or len(quantity.uses) == 1:
-        return outward
-    j = int(np.flatnonzero(outward)[0])
-    return peak.point - profiler.held_at(j, peak.point[j] - outward[j], peak).point
+def _at_limit(quantity: Quantity, profiler: Profiler, j: int, way: int, limit: Limit) -> float:
+    """The value at a parameter's limit or, if that is open, as the region runs on past it."""
+    peak, space = limit.peak, quantity.space
+    outward = way * limit.open * space.step * (np.arange(len(space)) == j)
+    if limit.open and len(quantity.uses) > 1:
+        # Other parameters may have to follow. A straight line can leave a bent ridge, and then says nothing.
+        ridge = peak.point - profiler.held_at(j, peak.point[j] - outward[j], peak).point
+        onward = peak.point + FAR * ridge
+        within = space.loglik(onward)[0] > profiler.top.loglik - DROP
+        outward = ridge * within
+    return quantity.running_on(peak.point, outward)
 
 
-def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> float:
-    """Push the quantity as far as the likelihood allows (Wu and Neale 2012)."""
+def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> bool:
+    """Push the quantity as far as the likelihood allows, and say whether it settled. The profiler keeps the point."""
+    information = profiler.information
+    for attempt in range(_ATTEMPTS):
+        end, success = _push(quantity, profiler, origin, profiler.surface.basis(information), side)
+        gain = side * np.diff(quantity.at(np.array([origin.point, profiler.noted(end).point])))[0]
+        on_edge = end.loglik < profiler.top.loglik - DROP + 0.02
+        if success or (attempt and on_edge and gain < _CLOSE):
+            return True
+        origin, information = end, profiler.surface.information(end.point)
+    return False
+
+
+def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, side: int) -> tuple[Peak, bool]:
+    """One constrained optimisation (Wu and Neale 2012): its farthest point within the region, and its success."""
     surface, floor = profiler.surface, profiler.top.loglik - DROP
-    basis = surface.basis(profiler.information)
     value, slope = quantity.with_slope(origin.point)
     size = float(np.linalg.norm(slope @ basis))
     if not 0 < size < math.inf:
-        return math.nan
+        return origin, False
     visited: dict[bytes, Peak] = {}
 
     def peak_at(shift: Floats) -> Peak:
@@ -112,11 +154,11 @@ def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> 
         "fun": lambda shift: max(peak_at(shift).loglik - floor, -1e6),
         "jac": lambda shift: peak_at(shift).gradient @ basis,
     }
-    first = side * (slope @ basis) / size * (origin is profiler.top)
+    first = side * (slope @ basis) / size * (origin.loglik > floor + DROP / 2)
     result = minimize(
         objective, first, jac=True, method="SLSQP", constraints=margin, options={"ftol": 1e-6, "maxiter": 60}
     )
-    end = peak_at(result.x)
-    if not result.success or end.loglik < floor - 1e-3:
-        return math.nan
-    return quantity.natural(float(quantity.at(end.point[None])[0]))
+    success = bool(result.success) and peak_at(result.x).loglik > floor - 1e-3
+    within = [origin, *(peak for peak in visited.values() if peak.loglik > floor - 1e-3)]
+    scaled = side * quantity.at(np.array([peak.point for peak in within]))
+    return within[int(np.argmax(np.where(np.isnan(scaled), -np.inf, scaled)))], success

@@ -27,6 +27,8 @@ class Likelihood(Protocol):
     """The Observations that are used, without anything that the model set aside."""
     parameters: tuple[Parameter, ...]
     derived: tuple[Derived, ...]
+    ordered: tuple[tuple[str, str], ...] = ()
+    """Pairs of parameters with one range, of which the first may not exceed the second."""
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         """The log-likelihood and its gradient. This is the inner loop."""

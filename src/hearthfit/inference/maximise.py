@@ -12,6 +12,8 @@ from hearthfit.inference.space import Space
 
 NEGLIGIBLE = 1e-4
 """A difference in log-likelihood that counts as none."""
+APART = 0.002
+"""Local maxima whose log-likelihoods differ by less are taken for one."""
 FAR = 3.0
 """Steps from its start beyond which a parameter may have stalled where its log scale is flat."""
 _RANDOM_STARTS = 4
@@ -36,16 +38,27 @@ class Surface:
         # Beyond a logit of 30, doubles cannot tell a value from its upper bound.
         self.high = np.minimum(space.start + 60 * space.step, np.where(np.isfinite(space.upper), 30, np.inf))
 
-    def inside(self, point: Floats) -> Floats:
-        return np.minimum(np.maximum(point, self.low), self.high)
+    def inside(self, point: Floats, held: int | None = None) -> Floats:
+        """The nearest allowed point. Of an ordered pair that has crossed, the one not held gives way."""
+        point = np.minimum(np.maximum(point, self.low), self.high)
+        for pair in self.space.ordered:
+            if point[pair[0]] > point[pair[1]]:
+                point[list(pair)] = point[held] if held in pair else point[list(pair)].mean()
+        return point
 
-    def at(self, point: Floats) -> Peak:
+    def at(self, point: Floats, held: int | None = None) -> Peak:
         """A point where the value or the gradient is not finite gets a log-likelihood of −inf."""
-        point = self.inside(point)
+        point = self.inside(point, held)
         loglik, gradient = self.space.loglik(point)
-        if math.isfinite(loglik + gradient @ gradient):
-            return Peak(point, loglik, gradient)
-        return Peak(point, -math.inf, np.zeros(len(point)))
+        if not math.isfinite(loglik + gradient @ gradient):
+            return Peak(point, -math.inf, np.zeros(len(point)))
+        for first, second in self.space.ordered:
+            # A pair that has met and would cross moves as one.
+            press = gradient[first] * (held != first) - gradient[second] * (held != second)
+            if point[first] == point[second] and press > 0:
+                share = 1.0 if held == first else 0.0 if held == second else 0.5
+                gradient[[first, second]] = np.array([share, 1 - share]) * (gradient[first] + gradient[second])
+        return Peak(point, loglik, gradient)
 
     def information(self, point: Floats) -> Floats:
         """Minus the Hessian, from differences of the gradient."""
@@ -63,21 +76,22 @@ class Surface:
         basis[moving] = step[:, None] * directions / np.sqrt(np.maximum(np.abs(curvature), _LEAST_CURVATURE))
         return basis
 
-    def climb(self, point: Floats, basis: Floats, tolerance: float) -> Peak:
+    def climb(self, point: Floats, basis: Floats, held: int | None, tolerance: float) -> Peak:
         """Go uphill along the basis until its gradient is within the tolerance."""
-        best = origin = self.at(point)
+        best = origin = self.at(point, held)
         if not basis.size or origin.loglik == -math.inf or np.abs(origin.gradient @ basis).max() < tolerance:
             return origin
 
         def downhill(shift: Floats) -> tuple[float, Floats]:
             nonlocal best
             wanted = origin.point + basis @ shift
-            here = self.at(wanted) if shift.any() else origin
+            here = self.at(wanted, held) if shift.any() else origin
             if here.loglik > best.loglik:
                 best = here
             if here.loglik == -math.inf:  # A steep bowl sends the line search back.
                 return 1e3 * (1 + float(shift @ shift)), 2e3 * shift
-            return origin.loglik - here.loglik, -(here.gradient * (here.point == wanted)) @ basis
+            within = (self.low <= wanted) & (wanted <= self.high)
+            return origin.loglik - here.loglik, -(here.gradient * within) @ basis
 
         options = {"gtol": tolerance, "ftol": 1e-14, "maxiter": 100, "maxcor": 20}
         minimize(downhill, np.zeros(basis.shape[1]), jac=True, method="L-BFGS-B", options=options)
@@ -106,8 +120,8 @@ class Surface:
     def _settle(self, point: Floats, basis: Floats | None, held: int | None, tolerance: float) -> Peak:
         for _ in range(6):
             if basis is None:
-                basis = self.basis(self.information(self.inside(point)), held)
-            peak = self.climb(point, basis, tolerance)
+                basis = self.basis(self.information(self.inside(point, held)), held)
+            peak = self.climb(point, basis, held, tolerance)
             if np.abs(peak.gradient @ basis).max(initial=0) < 10 * tolerance or (peak.point == point).all():
                 break
             point, basis = peak.point, None
@@ -133,6 +147,6 @@ def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Pe
     scatter = np.random.default_rng(0).uniform(-1, 1, (_RANDOM_STARTS // 2, len(space))) * space.step
     points += [*(space.start + scatter), *(space.start - scatter)]
     for peak in sorted((surface.summit(point, tolerance=1e-3) for point in points), key=lambda peak: -peak.loglik):
-        if not surface.peaks or surface.peaks[-1].loglik - peak.loglik > 0.01:
+        if not surface.peaks or surface.peaks[-1].loglik - peak.loglik > APART:
             surface.peaks.append(peak)
     return surface.summit(surface.peaks[0].point)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hearthfit.arrays import Flags, Floats
 from hearthfit.errors import listing
-from hearthfit.inference.derived_limits import Quantity, profile_limit
+from hearthfit.inference.derived_limits import Quantity, profile_limits, seen_range
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import Result
 from hearthfit.inference.likelihood import Caution
@@ -39,12 +39,25 @@ class _Maximum:
         self.space, self.top, self.intervals = surface.space, top, intervals
         self.profiler = Profiler(surface, top)
         self.limits: list[tuple[Limit, Limit]] = []
+        self.quantities = [Quantity(derived, self.space) for derived in self.space.likelihood.derived]
+        self.derived_limits = [(math.nan, math.nan)] * len(self.quantities)
         if intervals == "profile":
-            self.limits = self.profiler.limits()
+            limits = self.profiler.limits()
+            self.derived_limits = profile_limits(self.quantities, self.profiler, limits)
+            self.limits = self.profiler.widened(limits)
+            if any(
+                old is not new
+                for pairs in zip(limits, self.limits, strict=True)
+                for old, new in zip(*pairs, strict=True)
+            ):
+                self.derived_limits = profile_limits(self.quantities, self.profiler, self.limits)
         ends = [[bounds and self._best_at_end(j, side) for side in (-1, 1)] for j in range(len(self.space))]
         at_lower, at_upper = np.array(ends, dtype=bool).reshape(-1, 2).T
         self.flat = at_lower & at_upper
-        self.side = at_upper.astype(int) - at_lower
+        sides = at_upper.astype(int) - at_lower
+        self.side = np.array([side * self._is_at_end(j, side) for j, side in enumerate(sides)], dtype=int)
+        self.shared = sides != self.side
+        """An end of its range fits as well, but only with other values of the rest."""
         self.covariance = _covariance(self.profiler.information, ~at_lower & ~at_upper)
 
     def _best_at_end(self, j: int, side: int) -> bool:
@@ -56,6 +69,14 @@ class _Maximum:
             return False
         return self.profiler.held_at(j, self.profiler.end(j, side), self.top).loglik > self.top.loglik - NEGLIGIBLE
 
+    def _is_at_end(self, j: int, side: int) -> bool:
+        """Whether the maximum that was found is itself at that end, or on its way there."""
+        point = self.top.point.copy()
+        if not side or side * (point[j] - self.space.start[j]) > FAR * self.space.step[j]:
+            return True
+        point[j] = self.profiler.end(j, side)
+        return self.profiler.surface.at(point, j).loglik > self.top.loglik - 10 * NEGLIGIBLE
+
     def result(self, *more: Caution) -> Result:
         space = self.space
         values = space.values(self.top.point)
@@ -64,11 +85,12 @@ class _Maximum:
             free.get(p.name) or Estimate(p.name, value, value, value, "fixed", p.label)
             for p, value in zip(space.likelihood.parameters, values, strict=True)
         ]
-        rows += [self._derived(Quantity(derived, space)) for derived in space.likelihood.derived]
+        rows += list(map(self._derived, self.quantities, self.derived_limits))
         converged = self.profiler.surface.converged(self.top) and not more
         cautions = [
             *space.likelihood.cautions(values, space.names),
             *self._cautions(list(free.values()), converged),
+            *_faults(rows),
             *more,
         ]
         aic = {"aic": 2 * len(space) - 2 * self.top.loglik}
@@ -93,7 +115,7 @@ class _Maximum:
         row = Estimate(parameter.name, estimate, lower, upper, self.intervals, parameter.label)
         return _annotated(row, parameter.lower, parameter.upper)
 
-    def _derived(self, quantity: Quantity) -> Estimate:
+    def _derived(self, quantity: Quantity, limits: tuple[float, float]) -> Estimate:
         derived, point = quantity.derived, self.top.point
         if not len(quantity.uses):
             value = float(derived.compute(self.space.values(point[None]))[0])
@@ -103,15 +125,12 @@ class _Maximum:
             moved = [self.profiler.held_at(j, point[j] + way * FAR * self.space.step[j], self.top) for way in (-1, 1)]
             if np.ptp(quantity.at(np.array([point, *(peak.point for peak in moved)]))) > 0.01:
                 estimate = math.nan
-        interval, limits = self.intervals, (math.nan, math.nan)
-        if interval == "profile":
-            limits = (
-                profile_limit(quantity, self.profiler, self.limits, -1),
-                profile_limit(quantity, self.profiler, self.limits, 1),
-            )
+        interval = self.intervals
         if interval != "none" and np.isnan(limits).any():
             delta = quantity.delta_limits(point, self.covariance)
-            if not np.isnan(delta).any():
+            least, greatest = seen_range(quantity, self.profiler)
+            slack = 0.1 * (delta[1] - delta[0])
+            if interval == "delta" or (delta[0] - slack <= least and greatest <= delta[1] + slack):
                 interval, limits = "delta", delta
         return _annotated(
             Estimate(derived.name, estimate, *limits, interval, derived.label), derived.lower, derived.upper
@@ -139,6 +158,10 @@ class _Maximum:
                 [row for row in estimated if row.estimate in ranges[row.name]],
                 "For {}, the best value is at the end of the range. Quote the interval with it.",
             ),
+            *named(
+                [row for row, shared in zip(rows, self.shared, strict=True) if shared],
+                "The maximum is not unique: other values of {} fit equally well. Quote the interval alone.",
+            ),
             *named(endless, "The data leave the interval of {} without a limit on one side."),
             *named(
                 lost,
@@ -146,6 +169,16 @@ class _Maximum:
                 True,
             ),
         ]
+
+
+def _faults(rows: list[Estimate]) -> list[Caution]:
+    def outside(row: Estimate) -> bool:
+        slack = 1e-6 * (1 + abs(row.estimate)) if math.isfinite(row.estimate) else 0.0
+        return row.estimate < row.lower - slack or row.estimate > row.upper + slack
+
+    names = [row.name for row in rows if outside(row)]
+    text = f"The estimate lies outside its own interval for {listing(names)}. Try a simpler model."
+    return [Caution(text, True)] if names else []
 
 
 def _covariance(information: Floats, regular: Flags) -> Floats:

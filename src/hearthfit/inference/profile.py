@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.inference.maximise import FAR, NEGLIGIBLE, Peak, Surface
+from hearthfit.inference.maximise import APART, FAR, NEGLIGIBLE, Peak, Surface
 
 Z_95 = 1.959963984540054
 DROP = Z_95**2 / 2
@@ -14,7 +14,7 @@ DROP = Z_95**2 / 2
 # A profile that has not fallen this many steps from the start, a factor of a million, never will.
 _REACH = 14.0
 _TOLERANCE = 1e-3
-_MOST_RIVALS = 4
+_MOST_RIVALS = 6
 _MOST_ARMS = 8
 # Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
 _LEVEL = 0.1
@@ -42,9 +42,11 @@ class Profiler:
         self.surface = surface
         self.top = top
         self.information = surface.information(top.point)
-        self._rivals = [peak for peak in surface.peaks if 0.01 < top.loglik - peak.loglik < DROP][:_MOST_RIVALS]
+        self.rivals = [peak for peak in surface.peaks if APART < top.loglik - peak.loglik < DROP][:_MOST_RIVALS]
+        self.seen = [top, *self.rivals]
+        """The points within the 95% region that any search has come upon."""
         errors = np.linalg.norm(surface.basis(self.information), axis=1)
-        self._sharp = not self._rivals and bool((errors < _SHARP * surface.space.step).all())
+        self._sharp = not self.rivals and bool((errors < _SHARP * surface.space.step).all())
 
     def end(self, j: int, side: int) -> float:
         """Where the search for a limit below (side −1) or above (+1) stops."""
@@ -58,12 +60,12 @@ class Profiler:
         plain = near.point.copy()
         plain[j] = position
         predicted = plain - basis @ (basis.T @ self.information[:, j]) * (position - near.point[j])
-        start = max(self.surface.at(predicted), self.surface.at(plain), key=lambda peak: peak.loglik)
-        return self._checked(self.surface.summit(start.point, basis, j, _TOLERANCE))
+        start = max(self.surface.at(predicted, j), self.surface.at(plain, j), key=lambda peak: peak.loglik)
+        return self.noted(self.surface.summit(start.point, basis, j, _TOLERANCE))
 
-    def _afresh(self, j: int, peak: Peak) -> Peak:
+    def afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
-        origins = [self.surface.space.start, self.top.point, *(rival.point for rival in self._rivals)]
+        origins = [self.surface.space.start, self.top.point, *(rival.point for rival in self.rivals)]
         return peak if self._sharp else self._best_from(origins, j, peak)
 
     def _best_from(self, origins: list[Floats], j: int, peak: Peak) -> Peak:
@@ -71,14 +73,16 @@ class Profiler:
         for origin in origins:
             start = origin.copy()
             start[j] = peak.point[j]
-            other = self._checked(self.surface.summit(start, basis, j, 10 * _TOLERANCE))
+            other = self.noted(self.surface.summit(start, basis, j, 10 * _TOLERANCE))
             if other.loglik > peak.loglik + NEGLIGIBLE:
                 peak = other
         return peak
 
-    def _checked(self, peak: Peak) -> Peak:
+    def noted(self, peak: Peak) -> Peak:
         if peak.loglik > self.top.loglik + 10 * NEGLIGIBLE:
             raise HigherPeak(peak)
+        if self._root(peak) < Z_95 + _TOLERANCE:
+            self.seen.append(peak)
         return peak
 
     def _root(self, peak: Peak) -> float:
@@ -94,9 +98,9 @@ class Profiler:
         return level and bool(np.delete(beyond[1] & ~beyond[0] & growing, j).any())
 
     def limits(self) -> list[tuple[Limit, Limit]]:
-        """Of every parameter. A point found for one also shows how far each of the others must reach."""
-        step = self.surface.space.step
-        found = {(j, side): self.limit(j, side) for j in range(len(step)) for side in (-1, 1)}
+        """Of every parameter."""
+        parameters = range(len(self.surface.space))
+        found = {(j, side): self.limit(j, side) for j in parameters for side in (-1, 1)}
         # Where the region runs on without end, its arms can bend out past another parameter's limit.
         arms = [limit.peak.point for limit in found.values() if limit.open][:_MOST_ARMS]
         for (j, side), limit in found.items():
@@ -104,18 +108,22 @@ class Profiler:
                 other = self._best_from(arms, j, limit.peak)
                 if other.loglik > max(limit.peak.loglik, self.top.loglik - DROP) + 0.01:
                     found[j, side] = self.limit(j, side, other)
-        for _ in range(2):
-            for (j, side), limit in found.items():
-                known = [other.peak for other in found.values()]
-                farthest = max(known, key=lambda peak: side * peak.point[j])
-                if not limit.open and side * (farthest.point[j] - limit.peak.point[j]) > 0.01 * step[j]:
-                    found[j, side] = self.limit(j, side, farthest)
-        return [(found[j, -1], found[j, 1]) for j in range(len(step))]
+        return self.widened(self.widened([(found[j, -1], found[j, 1]) for j in parameters]))
+
+    def widened(self, limits: list[tuple[Limit, Limit]]) -> list[tuple[Limit, Limit]]:
+        """A point found in the search for one limit also shows how far each of the others must reach."""
+
+        def reaching(j: int, side: int, limit: Limit) -> Limit:
+            farthest = max(self.seen, key=lambda peak: side * peak.point[j])
+            short = side * (farthest.point[j] - limit.peak.point[j]) > 0.01 * self.surface.space.step[j]
+            return self.limit(j, side, farthest) if short and not limit.open else limit
+
+        return [(reaching(j, -1, lower), reaching(j, 1, upper)) for j, (lower, upper) in enumerate(limits)]
 
     def limit(self, j: int, side: int, inside: Peak | None = None) -> Limit:
         """Newton steps on the root of the deviance, kept between the last points inside and outside."""
         step, end = self.surface.space.step[j], self.end(j, side)
-        inner = inside or max([self.top, *self._rivals], key=lambda peak: side * peak.point[j])
+        inner = inside or max([self.top, *self.rivals], key=lambda peak: side * peak.point[j])
         if side * inner.point[j] >= side * end and inner is not self.top:
             return Limit(inner, open=True)
         outer: Peak | None = None
@@ -127,12 +135,12 @@ class Profiler:
             position = side * min(side * position, side * end)
             here = self.held_at(j, position, inner)
             if self._root(here) > Z_95 - _TOLERANCE and (outer is None or self._root(here) < Z_95 + _TOLERANCE):
-                here = self._afresh(j, here)
+                here = self.afresh(j, here)
             root, slope = self._root(here), -side * here.gradient[j]
             newton = (Z_95 - root) * root / slope if slope > 0 and _LEVEL < root < math.inf else math.inf
             if abs(root - Z_95) < _TOLERANCE:
                 if abs(newton) < 0.01 * step:
-                    here.point[j] += side * newton
+                    here = here._replace(point=here.point + side * newton * (np.arange(len(here.point)) == j))
                 return Limit(here, open=position == end)
             if root < Z_95:
                 if position == end or self._runs_off(j, inner, here):

@@ -61,6 +61,7 @@ class Space:
         self.free = np.array([i for i, p in enumerate(every) if p.name not in fixed], dtype=np.int64)
         self.parameters = tuple(every[i] for i in self.free)
         self.names = [parameter.name for parameter in self.parameters]
+        self.ordered = [tuple(map(self.names.index, pair)) for pair in likelihood.ordered if not fixed.keys() & pair]
         self.lower = np.array([p.lower for p in self.parameters], dtype=float)
         self.upper = np.array([p.upper for p in self.parameters], dtype=float)
         self.step = np.array([p.step for p in self.parameters], dtype=float)

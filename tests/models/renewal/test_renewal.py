@@ -121,7 +121,6 @@ def test_days_can_be_named_and_rounded_chances_are_rescaled():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"generation_time": [0, 0.4, 0.6]}, "day 0's"),
         ({"generation_time": [20, 50, 30]}, "add up to 100"),
         ({"generation_time": {0: 0.1, 1: 0.9}}, "day 0 must have no chance"),
         ({"generation_time": {"mean": 3}}, "sd = 0.93"),
@@ -155,3 +154,10 @@ def test_a_bayesian_fit_in_sliding_windows_runs_from_an_analysis_file(command, t
     )
     status, out, _ = command("run", tmp_path / "analysis.toml", "--out", tmp_path, "--no-report")
     assert status == 0 and "R[2020-03-11]" in out
+
+
+def test_a_leading_zero_is_day_one_and_is_warned_of():
+    series = read_incidence(pd.DataFrame({"day": range(8), "cases": [20, 0, 25, 30, 28, 35, 40, 38]}))
+    listed, named = (Renewal(generation_time=days).fit(series) for days in ([0, 0.4, 0.6], {2: 0.4, 3: 0.6}))
+    assert listed.estimates.equals(named.estimates)
+    assert [any("EpiEstim" in text for text in fit.warnings) for fit in (listed, named)] == [True, False]

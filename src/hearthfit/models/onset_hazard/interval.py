@@ -16,7 +16,7 @@ from hearthfit.parameters.priors import Prior
 if TYPE_CHECKING:
     from hearthfit.models.onset_hazard.model import OnsetHazard
 
-_MOST_STARTS = 10
+_MOST_STARTS = 28
 _MOMENTS = (
     ("mean", "Mean serial interval, in days"),
     ("sd", "Standard deviation of the serial interval, in days"),

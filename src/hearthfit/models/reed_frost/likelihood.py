@@ -40,6 +40,7 @@ class ReedFrostLikelihood(Likelihood):
         self._immunity, self._two_groups = "X" in letters or "S" in letters, "T" in letters
 
         usual, high = self._rate_parameters(model, "P" in letters)
+        self.ordered = tuple((low.name, top.name) for low, top in zip(usual, high, strict=False))
         community = [] if self._index else [COMMUNITY_ESCAPE]
         self.parameters = (*usual, *high, *community, *(PARAMETERS[letter] for letter in letters))
         # Values are followed by the constants that stand in for absent features, so that one lookup serves all.
@@ -67,7 +68,9 @@ class ReedFrostLikelihood(Likelihood):
             if self._two_groups:
                 held_low, held_top = model.fixed.get(low.name), model.fixed.get(top.name)
                 low = replace(low, start=min(low.start, held_top / _HIGH_TO_USUAL)) if held_top else low
-                high.append(replace(top, start=max(top.start, (held_low or 0) * _HIGH_TO_USUAL), null=None))
+                top = replace(top, start=max(top.start, (held_low or 0) * _HIGH_TO_USUAL), null=None)
+                low = replace(low, upper=held_top) if held_top and held_low is None else low
+                high.append(replace(top, lower=held_low) if held_low and held_top is None else top)
             usual.append(low)
         return usual, high
 

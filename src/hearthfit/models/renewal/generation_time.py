@@ -18,11 +18,6 @@ _NEGLIGIBLE_TAIL = 1e-9
 def daily_chances(given: Sequence[float] | Mapping[str, float]) -> Floats:
     """They add up to exactly 1, since R would otherwise be off by as much as their sum is."""
     if not isinstance(given, Mapping):
-        if len(given) > 1 and given[0] == 0:
-            raise InputError(
-                "the list must start at day 1, and its first 0 may be day 0's, as EpiEstim prints it. If so, remove "
-                'it. If day 1 has no chance, name the days instead, as in { "2" = 0.4, "3" = 0.6 }.'
-            )
         chances = checked_chances(given)
     elif set(given) == {"mean", "sd"}:
         chances = _gamma(given["mean"], given["sd"])

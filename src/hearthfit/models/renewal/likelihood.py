@@ -29,6 +29,10 @@ _UNSEEN_SHARE = 0.05
 # A simulated epidemic that outgrows this would overflow NumPy's Poisson sampler.
 _LARGEST_MEAN = 1e15
 _PRIOR = Prior("gamma", 1.0, 0.2)
+_LEADING_ZERO = (
+    "generation_time starts with 0, which was taken as the chance of day 1. If it is day 0's, as EpiEstim prints it, "
+    'remove it, or R is wrong. To be explicit, name the days, as in { "2" = 0.4, "3" = 0.6 }.'
+)
 _NOT_JOINT = (
     "Sliding windows overlap and give each day several values of R, so there is no joint likelihood to compare, "
     "check or simulate. Fit with sliding = false for that."
@@ -40,6 +44,7 @@ class RenewalLikelihood(Likelihood):
 
     def __init__(self, model: "Renewal", study: Incidence) -> None:
         self.chances = daily_chances(model.generation_time)
+        self._perhaps_from_day_0 = isinstance(model.generation_time, tuple) and model.generation_time[0] == 0
         self.sources = np.convolve(study.cases + study.imported, [0, *self.chances])[: len(study)]
         """Each day's earlier cases, weighted by the generation time."""
         self.study = _with_introductions(study, self.sources)
@@ -123,7 +128,7 @@ class RenewalLikelihood(Likelihood):
             "Cases from before the series began, if there were any, make {} too high.": self.early,
             "No earlier case was infectious during {}, so the data say nothing of it.": self.window_sources == 0,
         }
-        return [
+        return [Caution(_LEADING_ZERO)] * self._perhaps_from_day_0 + [
             Caution(text.format(self._names(is_free & which)))
             for text, which in texts.items()
             if (is_free & which).any()
