@@ -10,6 +10,7 @@ from scipy import stats
 
 from benchmarks.designs import DESIGNS
 from hearthfit.analysis.parallel import parallel_map
+from hearthfit.errors import InputError
 from hearthfit.inference.fit import FitOptions
 from hearthfit.parameters.priors import Prior
 
@@ -25,7 +26,7 @@ class Ranks(NamedTuple):
     @property
     def p_values(self):
         """Of the Kolmogorov-Smirnov test that each column is uniform."""
-        return self.ranks.apply(lambda ranks: stats.kstest(ranks, "uniform").pvalue)
+        return self.ranks.apply(lambda ranks: stats.kstest(ranks.dropna(), "uniform").pvalue)
 
 
 def _prior(name, value):
@@ -47,7 +48,10 @@ def _trial(name, size, seed):
         for key, prior in priors.items()
     }
     model = design.model.replace(priors={key: str(prior) for key, prior in priors.items()})
-    fit = model._fit(design.simulate(size, seed, truth), FitOptions(method="bayes", seed=seed))
+    try:
+        fit = model._fit(design.simulate(size, seed, truth), FitOptions(method="bayes", seed=seed))
+    except InputError:
+        return {}, True
     names = [parameter.name for parameter in fit._likelihood.parameters]
     draws = fit._result.draws[..., : len(names)].reshape(-1, len(names))
     # Thinned, so that the draws are as good as independent.

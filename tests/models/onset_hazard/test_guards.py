@@ -73,7 +73,7 @@ def test_an_onset_without_a_source_names_the_person():
 
 def test_too_many_gaps_in_one_household_are_refused():
     frame = pd.DataFrame({"household": "A", "infected": 1, "onset": [0] + [None] * 6, "end": 14})
-    with pytest.raises(hf.InputError, match=r"7,529,536 histories.*limit is 250,000"):
+    with pytest.raises(hf.InputError, match=r"7,529,536 histories.*limit is 1,000,000"):
         fitted(frame)
 
 
@@ -104,3 +104,14 @@ def test_other_missing_covariates_stop_the_fit_and_offer_choices(role):
 def test_a_wrong_option_gets_its_cure(options, message):
     with pytest.raises(hf.InputError, match=message):
         fitted(line_list(0), **options)
+
+
+def test_a_large_household_lost_to_follow_up_changes_nothing_and_is_named():
+    known = pd.DataFrame({"household": [1, 1, 1, 2, 2], "index": [1, 0, 0, 1, 0], "onset": [0, 2, None, 0, None]})
+    known["infected"] = known["onset"].notna().astype(float)
+    lost = pd.DataFrame({"household": 3, "index": [1] + [0] * 8, "onset": [0] + [None] * 8})
+    lost["infected"] = lost["onset"] + 1
+    model = hf.OnsetHazard(serial_interval=[0.5, 0.5], community=False)
+    fits = [model.fit(hf.read_people(frame, follow_up=14)) for frame in (known, pd.concat([known, lost]))]
+    assert fits[0].estimates.equals(fits[1].estimates)
+    assert "household 3" in str(fits[1].study.audit.at("warning")[-1])

@@ -8,10 +8,11 @@ from hearthfit.arrays import Floats, Integers, every_choice
 from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 
-MAX_HISTORIES = 250_000
+MAX_HISTORIES = 1_000_000
 """Of one household. A missing onset multiplies them by the days at risk, and an unknown status by one more."""
 MAX_PAIRS = 40_000_000
 """Of a contact and a source, over all histories."""
+_MOST_WORTH_SUMMING = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,19 @@ class Histories:
     person: Integers
     onset: Floats
     """+inf for none."""
+
+
+def without_lost_households(study: Study) -> Study:
+    """Where no contact's status is known, the histories add up to 1. Too many of them need not stop a fit."""
+    unknown = ~study.primary & np.isnan(study.infected) & np.isnan(study.onset)
+    lost = np.bincount(study.household, ~study.primary & ~unknown) == 0
+    with np.errstate(over="ignore"):
+        counts = np.multiply.reduceat(np.where(unknown, study.end - study.start + 2, 1), study.first_member)
+    return study.set_aside(
+        (lost & (counts > _MOST_WORTH_SUMMING))[study.household],
+        "with several contacts and no known status among them",
+        "Such a household says nothing about transmission.",
+    )
 
 
 def histories(study: Study, co_primary: bool) -> Histories:

@@ -8,6 +8,7 @@ from hearthfit.data.study import Study
 from hearthfit.errors import InputError
 from hearthfit.models.hazards import HazardModel
 from hearthfit.models.onset_hazard.community import read_series
+from hearthfit.models.onset_hazard.histories import without_lost_households
 from hearthfit.models.onset_hazard.likelihood import OnsetLikelihood
 from hearthfit.options import Named, Options
 from hearthfit.parameters.delays import checked_chances
@@ -72,4 +73,4 @@ class OnsetHazard(HazardModel):
         return self
 
     def likelihood(self, study: Study) -> OnsetLikelihood:
-        return OnsetLikelihood(self, study.dated())
+        return OnsetLikelihood(self, without_lost_households(study.dated()))
