@@ -24,7 +24,7 @@ def public_callables():
                 yield pytest.param(thing, id=f"{module.__name__}.{name}")
 
 
-@pytest.mark.parametrize("function", public_callables())
+@pytest.mark.parametrize("function", list(public_callables()))
 def test_every_function_refuses_an_unknown_keyword(function):
     parameters = inspect.signature(function).parameters.values()
     positional = ["tecumseh" for parameter in parameters if parameter.kind == parameter.POSITIONAL_ONLY]

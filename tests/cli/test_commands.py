@@ -59,14 +59,15 @@ def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
     assert status == 0 and "Using the onset-hazard model" in err
     assert command("run", tmp_path / "a/analysis.toml", "--out", tmp_path / "b", "--no-report")[0] == 0
     first, second = (results(tmp_path / name)["models"]["main"]["estimates"] for name in "ab")
-    assert first == second and first["household_rate"]["upper"] is None
+    assert first == second
 
 
 def test_a_serial_interval_that_rests_on_one_late_case_is_not_trusted(command, tmp_path):
     """With everything free, the best fit to these ten cases has one source, 19 days earlier, and the community."""
     status, _, err = command("fit", PEOPLE, "--follow-up", 10, "--out", tmp_path, "--no-report")
     assert status == 3 and "longer than the follow-up" in err
-    assert (tmp_path / "results.json").exists()
+    estimates = json.loads((tmp_path / "results.json").read_text())["models"]["main"]["estimates"]
+    assert estimates["household_rate"]["upper"] is None
 
 
 def test_fit_keeps_an_analysis_that_was_edited(command, tmp_path):
