@@ -1,6 +1,5 @@
 """What the benchmarks share."""
 
-import os
 import subprocess
 import sys
 import time
@@ -41,14 +40,19 @@ def cpu_seconds(work, repeats=1):
     return min(times)
 
 
+# A process starts with its parent's peak memory as its own, so a small one stands in between.
+_LAUNCHER = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+_, status, used = os.wait4(process.pid, 0)
+megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(time.perf_counter() - began, used.ru_utime + used.ru_stime, megabytes)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
 def usage(*arguments):
     """Run Python with these arguments in a new process, and measure it from start to exit."""
-    began = time.perf_counter()
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=quiet, stderr=quiet)
-    _, status, used = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Usage(time.perf_counter() - began, used.ru_utime + used.ru_stime, megabytes)
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    return Usage(*map(float, subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()))
