@@ -67,21 +67,24 @@ def profile_limits(
     found = {(q, side): _limit(q, profiler, limits, side) for q in quantities for side in (-1, 1)}
     # The search for one limit can come upon a part of the region that an earlier one missed.
     for (quantity, side), limit in found.items():
-        seen = float(quantity.at(_farthest(quantity, profiler, side).point[None])[0])
-        if side * quantity.natural(seen - side * _CLOSE) > side * limit:
+        if side * quantity.natural(_reach(quantity, profiler, side) - side * _CLOSE) > side * limit:
             found[quantity, side] = _limit(quantity, profiler, limits, side)
     return [(found[quantity, -1], found[quantity, 1]) for quantity in quantities]
 
 
 def seen_range(quantity: Quantity, profiler: Profiler) -> tuple[float, float]:
     """What any interval of it must cover."""
-    least, greatest = (quantity.at(_farthest(quantity, profiler, side).point[None])[0] for side in (-1, 1))
-    return quantity.natural(least), quantity.natural(greatest)
+    return quantity.natural(_reach(quantity, profiler, -1)), quantity.natural(_reach(quantity, profiler, 1))
 
 
-def _farthest(quantity: Quantity, profiler: Profiler, side: int) -> Peak:
-    scaled = side * quantity.at(np.array([peak.point for peak in profiler.seen]))
-    return profiler.seen[int(np.argmax(np.where(np.isnan(scaled), -np.inf, scaled)))]
+def _reach(quantity: Quantity, profiler: Profiler, side: int) -> float:
+    """Its most extreme value so far, on its log or logit scale."""
+    return float(quantity.at(_farthest(quantity, profiler.seen, side).point[None])[0])
+
+
+def _farthest(quantity: Quantity, peaks: Sequence[Peak], side: int) -> Peak:
+    scaled = side * quantity.at(np.array([peak.point for peak in peaks]))
+    return peaks[int(np.argmax(np.where(np.isnan(scaled), -np.inf, scaled)))]
 
 
 def _limit(quantity: Quantity, profiler: Profiler, limits: Sequence[tuple[Limit, Limit]], side: int) -> float:
@@ -92,14 +95,14 @@ def _limit(quantity: Quantity, profiler: Profiler, limits: Sequence[tuple[Limit,
     if len(quantity.uses) == 1 or extreme == (quantity.derived.lower, quantity.derived.upper)[side > 0]:
         return extreme
     # The region can have several parts and arms, so search from each peak, and then from the farthest point so far.
-    farthest = _farthest(quantity, profiler, side)
+    farthest = _farthest(quantity, profiler.seen, side)
     settled = [_search(quantity, profiler, peak, side) for peak in (profiler.top, *profiler.rivals)]
     is_open = any(limit.open for *_, limit in ends)
-    if is_open or not any(settled) or _farthest(quantity, profiler, side) is farthest:
+    if is_open or not any(settled) or _farthest(quantity, profiler.seen, side) is farthest:
         settled.append(_search(quantity, profiler, farthest, side))
     if not any(settled):
         return math.nan
-    scaled, centre = quantity.at(np.array([_farthest(quantity, profiler, side).point, profiler.top.point]))
+    scaled, centre = quantity.at(np.array([_farthest(quantity, profiler.seen, side).point, profiler.top.point]))
     if is_open and side * (scaled - centre) > _ENDLESS and quantity.derived.lower > -math.inf:
         scaled = side * math.inf
     return side * max(side * extreme, side * quantity.natural(scaled))
@@ -160,5 +163,4 @@ def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, s
     )
     success = bool(result.success) and peak_at(result.x).loglik > floor - 1e-3
     within = [origin, *(peak for peak in visited.values() if peak.loglik > floor - 1e-3)]
-    scaled = side * quantity.at(np.array([peak.point for peak in within]))
-    return within[int(np.argmax(np.where(np.isnan(scaled), -np.inf, scaled)))], success
+    return _farthest(quantity, within, side), success
