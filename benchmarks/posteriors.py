@@ -6,6 +6,17 @@ from hearthfit.runs.analysis_file import read_analysis
 
 _TIMED_ELSEWHERE = ("tsang_simulated", "swabs_simulated")
 _SEEDS = (1, 2, 3)
+_ENOUGH = 1000
+
+
+def _seconds_for_enough(model, study, options):
+    """Of the shortest whole fit, with its warm-up and any second try, that gives enough effective draws."""
+    for draws in (400, 600, 1000, 2000, 4000):
+        fit = model.fit_quietly(study, options.replace(method="bayes", draws=draws))
+        # A posterior in closed form has independent draws.
+        if fit.trusted and fit.diagnostics.get("min_ess", options.chains * draws) >= _ENOUGH:
+            return fit.seconds
+    return float("inf")
 
 
 def figures():
@@ -13,9 +24,6 @@ def figures():
         analysis = read_analysis(hf.datasets.about(example).folder / "analysis.toml")
         study = analysis.read_study()
         for name, (model, options) in analysis.models.items():
-            fits = [model.fit_quietly(study, options.replace(method="bayes", seed=seed)) for seed in _SEEDS]
-            assert all(fit.trusted for fit in fits), (example, name)
-            # A posterior in closed form has independent draws.
-            draws = sum(fit.diagnostics.get("min_ess", options.chains * options.draws) for fit in fits)
-            seconds = 1000 * sum(fit.seconds for fit in fits) / draws
-            yield Figure(f"{example}, {name}: 1,000 effective draws, over three seeds", seconds, "CPU s", at_most=5)
+            seconds = max(_seconds_for_enough(model, study, options.replace(seed=seed)) for seed in _SEEDS)
+            what = f"{example}, {name}: a whole fit with 1,000 effective draws, the slowest of three seeds"
+            yield Figure(what, seconds, "CPU s", at_most=5)

@@ -24,11 +24,8 @@ class Likelihood(Protocol):
     derived: tuple[Derived, ...]
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of parameters with one range, of which the first may not exceed the second."""
-    shear: tuple[str, Mapping[str, float]] | None = None
-    """A parameter x, and for some others the c by which the data fix log(value) − c × x better than the value itself.
-
-    The sampler moves in those combinations, which straightens a curved ridge.
-    """
+    ridges: tuple[str, ...] = ()
+    """Parameters of features that can vanish, along which the others follow a curve. The sampler straightens it."""
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         """The log-likelihood and its gradient. This is the inner loop."""

@@ -5,15 +5,16 @@ from scipy.optimize import minimize
 
 from hearthfit.arrays import Floats, Integers
 from hearthfit.compiled import kernel
+from hearthfit.inference.shear import Shear, sheared
 from hearthfit.inference.space import Space
 from hearthfit.parameters.priors import FAMILIES
-from hearthfit.parameters.transforms import constrain, place
+from hearthfit.parameters.transforms import place
 
 _NORMAL, _LOGNORMAL, _GAMMA, _BETA = map(list(FAMILIES).index, ("normal", "lognormal", "gamma", "beta"))
 
 
 class Posterior:
-    """A point of the space is `basis` times a whitened point, moved by the likelihood's `shear`.
+    """A point of the space is `basis` times a whitened point, moved by a shear along the likelihood's `ridges`.
 
     The basis undoes the correlations at the mode, and the shear has a Jacobian of 1. They change how fast NUTS mixes,
     and not what it samples.
@@ -24,54 +25,43 @@ class Posterior:
         priors = [(list(FAMILIES).index(p.prior.family), p.prior.a, p.prior.b) for p in space.parameters]
         self._table = np.column_stack([space.lower, space.upper, np.array(priors, dtype=float)])
         self._values, self._slopes = space.start_values.copy(), np.empty(len(space))
-        driver, slopes = space.likelihood.shear or ("", {})
-        self._driver = space.names.index(driver) if driver in space.names else None
-        self._shear = np.array([slopes.get(name, 0.0) for name in space.names])
-        self.basis = np.diag(space.step)
+        self._shear, self.basis = Shear(space), np.diag(space.step)
         with np.errstate(all="ignore"):
-            mode = minimize(
+            found = minimize(
                 self._downhill, self.whiten(space.start), jac=True, method="L-BFGS-B", options={"ftol": 1e-7}
-            ).x
+            )
+            self.mode = self.points(found.x)
             shifts = 1e-4 * np.eye(len(space))
-            hessian = (
-                np.array([self.density(mode - shift)[1] - self.density(mode + shift)[1] for shift in shifts]) / 2e-4
-            )
-        self.mode = self.points(mode)
+            hessian = np.array([self.density(found.x - h)[1] - self.density(found.x + h)[1] for h in shifts]) / 2e-4
         if np.isfinite(hessian).all():
-            # The symmetric root keeps each coordinate near one parameter, so the sampler can still scale a skewed one.
-            spread = 1 / np.sqrt(np.maximum(np.abs(np.diag(hessian)), 1e-2))
-            curvature, directions = np.linalg.eigh((hessian + hessian.T) / 2 * np.outer(spread, spread))
-            self.basis = (
-                self.basis * spread @ (directions / np.sqrt(np.maximum(np.abs(curvature), 1e-4))) @ directions.T
-            )
+            root = self.basis @ _inverse_root(hessian)
+            self._shear = Shear(space, self.mode, root @ root.T)
+            straightened = np.linalg.inv(root) @ self._shear.jacobian(self.mode) * space.step
+            self.basis = self.basis @ _inverse_root(straightened.T @ straightened)
 
     def _downhill(self, whitened: Floats) -> tuple[float, Floats]:
         density, gradient = self.density(whitened)
         return (-density, -gradient) if np.isfinite(density + gradient.sum()) else (1e100, np.zeros(len(gradient)))
 
     def whiten(self, point: Floats) -> Floats:
-        return np.linalg.solve(self.basis, point - self._moves(point))
+        return np.linalg.solve(self.basis, self._shear.undone(point))
 
     def points(self, whitened: Floats) -> Floats:
-        points = whitened @ self.basis.T
-        return points + self._moves(points)
-
-    def _moves(self, points: Floats) -> Floats:
-        """The shear's. They depend on its driver alone, which does not move."""
-        if (j := self._driver) is None:
-            return np.zeros(points.shape)
-        return constrain(points[..., j, None], self.space.lower[j], self.space.upper[j]) * self._shear
+        return self._shear.applied(whitened @ self.basis.T)
 
     def density(self, whitened: Floats) -> tuple[float, Floats]:
         """Up to a constant, and its gradient."""
         space, values, slopes = self.space, self._values, self._slopes
-        point, basis = self.basis.dot(whitened), self.basis
+        point, jacobian = sheared(whitened, self.basis, self._shear.drivers, self._shear.table)
         place(point, space.free, space.lower, space.upper, values, slopes)
-        if (j := self._driver) is not None:
-            point += values[space.free[j]] * self._shear
-            basis = basis + self._shear[:, None] * (slopes[j] * basis[j])
-            place(point, space.free, space.lower, space.upper, values, slopes)
-        return _with_prior(*space.likelihood.loglik(values), point, space.free, self._table, values, slopes, basis)
+        return _with_prior(*space.likelihood.loglik(values), point, space.free, self._table, values, slopes, jacobian)
+
+
+def _inverse_root(hessian: Floats) -> Floats:
+    """The symmetric root keeps each coordinate near one parameter, so the sampler can still scale a skewed one."""
+    spread = 1 / np.sqrt(np.maximum(np.abs(np.diag(hessian)), 1e-2))
+    curvature, directions = np.linalg.eigh((hessian + hessian.T) / 2 * np.outer(spread, spread))
+    return spread[:, None] * (directions / np.sqrt(np.maximum(np.abs(curvature), 1e-4))) @ directions.T
 
 
 @kernel("Tuple((f8, f8[::1]))(f8, f8[::1], f8[::1], i8[::1], f8[:, ::1], f8[::1], f8[::1], f8[:, ::1])")
@@ -83,7 +73,7 @@ def _with_prior(
     table: Floats,
     values: Floats,
     slopes: Floats,
-    basis: Floats,
+    jacobian: Floats,
 ) -> tuple[float, Floats]:
     """A row of `table` holds a parameter's bounds, its prior's position in FAMILIES, and that prior's two numbers."""
     total, gradient = loglik, np.zeros(len(point))
@@ -105,5 +95,5 @@ def _with_prior(
         if lower > -np.inf:
             by_point += 1.0 if upper == np.inf else -np.tanh(z / 2)
         for j in range(len(point)):
-            gradient[j] += by_point * basis[i, j]
+            gradient[j] += by_point * jacobian[i, j]
     return total, gradient

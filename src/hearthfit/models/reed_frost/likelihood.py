@@ -73,10 +73,7 @@ class ReedFrostLikelihood(Likelihood, Tabulating, RiskBySize):
         own = np.maximum(np.cumsum(self.sizes > 1) - 1, 0) * (model.size == "each")
         self._rates = np.array([own, own + len(usual) if high else np.full_like(own, len(names) - 1)])
         self._log_size = np.log(np.maximum(self.sizes - (model.size == "power-contacts"), 1))
-        # The data tell the rate at the size of a typical exposed person's household, not at a size of 1.
-        exposed = np.bincount(self._size_of, study.households * (study.cases > 0) * (study.size - 1))
-        typical = float(exposed @ self._log_size / max(exposed.sum(), 1))
-        self.shear = "size_exponent", {parameter.name: typical for parameter in (*usual, *high)}
+        self.ridges = tuple(PARAMETERS[letter].name for letter in "PSXAR")
         self.derived = self._transmission_probabilities(by_size="P" in letters or model.size == "each")
 
     def _rate_parameters(self, model: ReedFrostOptions, power: bool) -> tuple[list[Parameter], list[Parameter]]:
