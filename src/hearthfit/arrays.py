@@ -19,8 +19,12 @@ def ranks_within(lengths: Integers) -> Integers:
 
 def matches(left: Integers, right: Integers) -> tuple[Integers, Integers]:
     """Every pair of positions (i, j) with left[i] == right[j], in order of i. `right` must be sorted."""
-    first = np.searchsorted(right, left, side="left")
-    lengths = np.searchsorted(right, left, side="right") - first
+    if len(left) and right.dtype.kind == left.dtype.kind == "i" and 0 <= left.min() <= left.max() < len(left):
+        ends = np.searchsorted(right, np.arange(left.max() + 2))  # Fewer searches, and in order.
+        first, lengths = ends[left], np.diff(ends)[left]
+    else:
+        first = np.searchsorted(right, left, side="left")
+        lengths = np.searchsorted(right, left, side="right") - first
     return np.repeat(np.arange(len(left)), lengths), np.repeat(first, lengths) + ranks_within(lengths)
 
 

@@ -157,7 +157,8 @@ def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, s
         "fun": lambda shift: max(peak_at(shift).loglik - floor, -1e6),
         "jac": lambda shift: peak_at(shift).gradient @ basis,
     }
-    first = side * (slope @ basis) / size * (origin.loglik > floor + profiler.drop / 2)
+    stride = profiler.critical if profiler.sharp else 1.0
+    first = side * stride * (slope @ basis) / size * (origin.loglik > floor + profiler.drop / 2)
     result = minimize(
         objective, first, jac=True, method="SLSQP", constraints=margin, options={"ftol": 1e-6, "maxiter": 60}
     )

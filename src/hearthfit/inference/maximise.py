@@ -1,8 +1,9 @@
 """Finding the maximum of a likelihood, also where it lies at a bound or along a ridge."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.optimize import minimize
@@ -10,6 +11,7 @@ from scipy.optimize import minimize
 from hearthfit.arrays import Floats
 from hearthfit.inference.space import Space
 
+Answer = TypeVar("Answer")
 NEGLIGIBLE = 1e-4
 """A difference in log-likelihood that counts as none."""
 APART = 0.002
@@ -17,6 +19,9 @@ APART = 0.002
 FAR = 3.0
 """Steps from its start beyond which a parameter may have stalled where its log scale is flat."""
 _RANDOM_STARTS = 4
+# With every standard error below this many steps, the region is too small to hold a second branch.
+_SHARP = 0.05
+_REMEMBERED = 8
 # Curvature is taken to be at least this, so that a flat direction does not ask for an endless step.
 _LEAST_CURVATURE = 0.25
 
@@ -37,6 +42,8 @@ class Surface:
         self.low = space.start - 60 * space.step
         # Beyond a logit of 30, doubles cannot tell a value from its upper bound.
         self.high = np.minimum(space.start + 60 * space.step, np.where(np.isfinite(space.upper), 30, np.inf))
+        # A search often asks again for the point where its last step ended.
+        self._loglik, self._information = _remembering(space.loglik), _remembering(self._differences)
 
     def inside(self, point: Floats, held: int | None = None) -> Floats:
         """The nearest allowed point. Of an ordered pair that has crossed, the one not held gives way."""
@@ -49,9 +56,10 @@ class Surface:
     def at(self, point: Floats, held: int | None = None) -> Peak:
         """A point where the value or the gradient is not finite gets a log-likelihood of −inf."""
         point = self.inside(point, held)
-        loglik, gradient = self.space.loglik(point)
+        loglik, gradient = self._loglik(point)
         if not math.isfinite(loglik + gradient @ gradient):
             return Peak(point, -math.inf, np.zeros(len(point)))
+        gradient = gradient.copy()
         for first, second in self.space.ordered:
             # A pair that has met and would cross moves as one.
             press = gradient[first] * (held != first) - gradient[second] * (held != second)
@@ -62,6 +70,9 @@ class Surface:
 
     def information(self, point: Floats) -> Floats:
         """Minus the Hessian, from differences of the gradient."""
+        return self._information(point)
+
+    def _differences(self, point: Floats) -> Floats:
         shifts = np.diag(1e-5 * self.space.step)
         rows = [self.space.loglik(point - shift)[1] - self.space.loglik(point + shift)[1] for shift in shifts]
         matrix = np.nan_to_num(np.reshape(rows, shifts.shape) / (2e-5 * self.space.step[:, None]), posinf=0, neginf=0)
@@ -75,6 +86,9 @@ class Surface:
         basis = np.zeros((len(self.space), len(moving)))
         basis[moving] = step[:, None] * directions / np.sqrt(np.maximum(np.abs(curvature), _LEAST_CURVATURE))
         return basis
+
+    def is_sharp(self, information: Floats) -> bool:
+        return bool((np.linalg.norm(self.basis(information), axis=1) < _SHARP * self.space.step).all())
 
     def climb(self, point: Floats, basis: Floats, held: int | None, tolerance: float) -> Peak:
         """Go uphill along the basis until its gradient is within the tolerance."""
@@ -133,6 +147,11 @@ class Surface:
         return peak.loglik > -math.inf and bool(slope @ slope < NEGLIGIBLE)
 
 
+def _remembering(function: Callable[[Floats], Answer]) -> Callable[[Floats], Answer]:
+    cached = lru_cache(_REMEMBERED)(lambda key: function(np.frombuffer(key).copy()))
+    return lambda point: cached(point.tobytes())
+
+
 def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Peak:
     """The best peak from the usual start, the model's own starts, the given ones and a few scattered ones."""
     space = surface.space
@@ -146,7 +165,12 @@ def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Pe
     # The same scatter every time, so that a maximum-likelihood fit needs no seed.
     scatter = np.random.default_rng(0).uniform(-1, 1, (_RANDOM_STARTS // 2, len(space))) * space.step
     points += [*(space.start + scatter), *(space.start - scatter)]
-    for peak in sorted((surface.summit(point, tolerance=1e-3) for point in points), key=lambda peak: -peak.loglik):
+    first = surface.summit(points[0], tolerance=1e-3)
+    # In a large study the curvature at one peak guides every climb, and saves working it out at each start.
+    information = surface.information(first.point)
+    basis = surface.basis(information) if surface.is_sharp(information) else None
+    peaks = [first, *(surface.summit(point, basis, tolerance=1e-3) for point in points[1:])]
+    for peak in sorted(peaks, key=lambda peak: -peak.loglik):
         if not surface.peaks or surface.peaks[-1].loglik - peak.loglik > APART:
             surface.peaks.append(peak)
-    return surface.summit(surface.peaks[0].point)
+    return surface.summit(surface.peaks[0].point, basis if surface.peaks[0].loglik - first.loglik < APART else None)

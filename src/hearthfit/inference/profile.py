@@ -19,8 +19,6 @@ _MOST_RIVALS = 6
 _MOST_ARMS = 8
 # Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
 _LEVEL = 0.1
-# With every standard error below this many steps, the region is too small to hold a second branch.
-_SHARP = 0.05
 _FEWEST_DEGREES = 4
 
 
@@ -57,8 +55,7 @@ class Profiler:
         self.rivals = [peak for peak in surface.peaks if APART < top.loglik - peak.loglik < self.drop][:_MOST_RIVALS]
         self.seen = [top, *self.rivals]
         """The points within the 95% region that any search has come upon."""
-        errors = np.linalg.norm(surface.basis(self.information), axis=1)
-        self._sharp = not self.rivals and bool((errors < _SHARP * surface.space.step).all())
+        self.sharp = not self.rivals and surface.is_sharp(self.information)
 
     def end(self, j: int, side: int) -> float:
         """Where the search for a limit below (side −1) or above (+1) stops."""
@@ -72,13 +69,15 @@ class Profiler:
         plain = near.point.copy()
         plain[j] = position
         predicted = plain - basis @ (basis.T @ self.information[:, j]) * (position - near.point[j])
-        start = max(self.surface.at(predicted, j), self.surface.at(plain, j), key=lambda peak: peak.loglik)
+        start = self.surface.at(predicted, j)
+        if not (self.sharp and start.loglik > self.top.loglik - 2 * self.drop):
+            start = max(start, self.surface.at(plain, j), key=lambda peak: peak.loglik)
         return self.noted(self.surface.summit(start.point, basis, j, _TOLERANCE))
 
     def afresh(self, j: int, peak: Peak) -> Peak:
         """Following on can stay on a lesser branch, which would make the interval too short."""
         origins = [self.surface.space.start, self.top.point, *(rival.point for rival in self.rivals)]
-        return peak if self._sharp else self._best_from(origins, j, peak)
+        return peak if self.sharp else self._best_from(origins, j, peak)
 
     def _best_from(self, origins: list[Floats], j: int, peak: Peak) -> Peak:
         basis = self.surface.basis(self.information, j)

@@ -71,8 +71,9 @@ def forward(
             for e in range(first, stop):
                 total += coefficient[e] * value[child[e]]
             struck = -np.expm1(-total)
+            by_total = (1 - struck) / (least + struck) if least + struck > 1e-300 else 0.0
             for e in range(first, stop):
-                partial[e] = coefficient[e] * (1 - struck) / (least + struck) if least + struck > 1e-300 else 0.0
+                partial[e] = coefficient[e] * by_total
             total = np.log(least + struck)
         else:
             # Going backwards, `seen` is the probability of what was seen, for someone not yet infected by that day.
