@@ -15,6 +15,8 @@ _CPU = "cpu <- function(work) sum(system.time(work)[c('user.self', 'sys.self')])
 _HHDYNAMICS = """
 people <- read.csv(commandArgs(TRUE)[1])
 people$age <- factor(people$age)
+# Its spare threads spin while they wait, which would count against it.
+RcppParallel::setThreadOptions(numThreads = 1)
 set.seed(SEED)
 seconds <- cpu(capture.output(fit <- household_dynamics(people, ~sex, ~age)))
 write.table(cbind(seconds, fit$samples), row.names = FALSE, col.names = FALSE)
