@@ -1,3 +1,7 @@
+import threading
+import warnings
+import weakref
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -90,6 +94,25 @@ def test_an_exception_in_the_density_reaches_the_caller_as_itself():
         nuts.sample(
             density, lambda seed: np.ones(2), chains=2, draws=100, warmup=50, seed=1, target_accept=0.8, progress=False
         )
+
+
+def test_each_chain_keeps_one_python_state_and_gives_it_up():
+    from hearthfit.inference import nuts
+
+    local, marks = threading.local(), []
+
+    def density(point):
+        if not hasattr(local, "mark"):
+            local.mark = threading.Event()
+            marks.append(weakref.ref(local.mark))
+        np.exp(1000.0)  # It would warn, if NumPy's settings were lost between calls.
+        return -0.5 * point @ point, -point
+
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        nuts.sample(
+            density, lambda seed: np.ones(2), chains=3, draws=100, warmup=50, seed=1, target_accept=0.8, progress=False
+        )
+    assert [mark() for mark in marks] == [None] * 3
 
 
 def test_the_installed_arviz_takes_the_draws_which_stay_a_data_tree():

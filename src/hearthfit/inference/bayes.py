@@ -60,8 +60,6 @@ def _sample(posterior: Unskewed, options: FitOptions, seed: int, progress: bool,
     space, thinning = posterior.space, _CAREFUL_THINNING if careful else 1
 
     def initial(seed: int) -> Floats:
-        # This runs on the sampler's own thread, where a step too far may overflow and is then rejected.
-        np.seterr(all="ignore")
         return posterior.sampled(space.start + np.random.default_rng(seed).uniform(-1, 1, len(space)) * space.step)
 
     with np.errstate(all="ignore"):

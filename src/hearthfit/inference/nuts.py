@@ -9,6 +9,7 @@ import numpy as np
 
 from hearthfit.arrays import Floats
 from hearthfit.compiled import import_arviz
+from hearthfit.inference.thread_state import ThreadState
 
 import_arviz()  # Before nutpie imports it in a way that fails without a writable cache.
 
@@ -40,6 +41,17 @@ def sample(
     size = len(initial(0))
     raised: list[Exception] = []
 
+    state = ThreadState()
+
+    def begin_chain(seed: int) -> Floats:
+        state.hold(warmup + draws)
+        np.seterr(all="ignore")  # On the sampler's own thread. A step too far may overflow, and is then rejected.
+        return initial(seed)
+
+    def record(point: Floats) -> dict[str, Floats]:
+        state.count()
+        return {"point": point}
+
     def guarded(point: Floats) -> tuple[float, Floats]:
         # An exception that crossed into the sampler would come back as a Rust panic, without its message.
         try:
@@ -51,11 +63,11 @@ def sample(
     model = from_pyfunc(
         size,
         lambda: guarded,
-        lambda *_: lambda point: {"point": point},
+        lambda *_: record,
         [np.dtype("float64")],
         [(size,)],
         ["point"],
-        make_initial_point_fn=initial,
+        make_initial_point_fn=begin_chain,
     )
     # The density holds the interpreter's lock, so more cores would only queue for it.
     # Left to block, nutpie would answer Ctrl-C with part of a sample.
