@@ -20,15 +20,12 @@ def _coverage_table(names, studies, parallel):
     met = True
     for name in names:
         for size in (USUAL, SMALL):
-            widened = size == SMALL and DESIGNS[name].model.widens_intervals
-            found = coverage(name, size, studies, widened, **parallel)
+            found = coverage(name, size, studies, size == SMALL, **parallel)
             shares = found.covered.mean()
             extremes = " | ".join(f"{shares[key]:.1%} (`{key}`)" for key in (shares.idxmin(), shares.idxmax()))
             counts = f"{found.failed.mean():.1%} | {found.warned.mean():.1%}"
             print(f"| {name} | {size} | {len(shares)} | {extremes} | {counts} |", flush=True)
-            met &= (size == SMALL and not widened) or (
-                shares.between(*_COVERAGE).all() and found.failed.mean() < _MOST_FAILED
-            )
+            met &= shares.between(*_COVERAGE).all() and found.failed.mean() < _MOST_FAILED
     return met
 
 

@@ -68,12 +68,17 @@ def profiles(fit: Fit, names: Names = None) -> Figure:
     if fit.method != "ml" or math.isnan(fit.loglik):
         raise InputError("profiles needs a maximum-likelihood fit with one joint likelihood. Try `posteriors`.")
     free, drop = free_parameters(fit), fit.diagnostics.get("critical_value", Z_95) ** 2 / 2
-    wanted = chosen(names, free, free[:MOST_PANELS])
+    wanted, rows, lowest = chosen(names, free, free[:MOST_PANELS]), {row.name: row for row in fit.result.rows}, -4.0
     figure, panels = grid(len(wanted), 2 if len(wanted) == 4 else 3, 1.7, sharey=True)
     for axes, name, (values, fall) in zip(panels, wanted, profile_curves(fit, wanted), strict=True):
         axes.plot(values, fall.clip(-50), color=BLUE)
-        axes.axhline(-drop, color=GREY, linewidth=0.8, linestyle="--")
-        axes.set_ylim(min(-4, -1.5 * drop), 0.3)
+        row, levels = rows[name], np.array([-drop, -drop])
+        if fit.options.small_sample and row.interval == "profile":  # Each limit may have its own critical value.
+            levels = np.fmin(levels, np.interp([row.lower, row.upper], values, fall, np.nan, np.nan))
+        middle = np.clip(np.nan_to_num(row.estimate), values[0], values[-1])
+        axes.hlines(levels, [values[0], middle], [middle, values[-1]], color=GREY, linewidth=0.8, linestyle="--")
+        lowest = min(lowest, 1.5 * levels.min())
+        axes.set_ylim(lowest, 0.3)
         _name_axis(axes, account_of(fit).quantities, name, values[0], values[-1])
     figure.supylabel("Relative log-likelihood")
     return figure

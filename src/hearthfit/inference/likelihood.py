@@ -24,6 +24,8 @@ class Likelihood(Protocol):
     derived: tuple[Derived, ...]
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of parameters with one range, of which the first may not exceed the second."""
+    timing: tuple[str, ...] = ()
+    """The parameters of a delay between a case and its unseen source. A small study tells little of them."""
     ridges: tuple[str, ...] = ()
     """Parameters of features that can vanish, along which the others follow a curve. The sampler straightens it."""
 

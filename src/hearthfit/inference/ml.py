@@ -13,6 +13,7 @@ from hearthfit.inference.estimates import Estimate, Note
 from hearthfit.inference.fit import Result
 from hearthfit.inference.maximise import FAR, NEGLIGIBLE, Peak, Surface, maximise
 from hearthfit.inference.profile import Z_95, HigherPeak, Limit, Profiler
+from hearthfit.inference.small_sample import Criticals
 from hearthfit.inference.space import Space
 from hearthfit.notices import Notice
 from hearthfit.parameters.transforms import constrain
@@ -22,14 +23,18 @@ _RESTARTS = 10
 
 
 def fit_ml(
-    space: Space, intervals: Intervals = "profile", starts: Sequence[Mapping[str, float]] = (), critical: float = Z_95
+    space: Space,
+    intervals: Intervals = "profile",
+    starts: Sequence[Mapping[str, float]] = (),
+    small_sample: bool = False,
 ) -> Result:
+    wider = Criticals.of(space) if small_sample else None
     with np.errstate(all="ignore"):
         surface = Surface(space)
         top = maximise(surface, starts)
         for _ in range(_RESTARTS):
             try:
-                return _Maximum(surface, top, intervals, critical).result()
+                return _Maximum(surface, top, intervals, wider).result()
             except HigherPeak as found:
                 top = surface.summit(found.peak.point)
         rising = Notice(
@@ -40,10 +45,10 @@ def fit_ml(
 
 class _Maximum:
     def __init__(
-        self, surface: Surface, top: Peak, intervals: Intervals, critical: float = Z_95, bounds: bool = True
+        self, surface: Surface, top: Peak, intervals: Intervals, wider: Criticals | None = None, bounds: bool = True
     ) -> None:
-        self.space, self.top, self.intervals = surface.space, top, intervals
-        self.profiler = Profiler(surface, top, critical)
+        self.space, self.top, self.intervals, self.wider = surface.space, top, intervals, wider
+        self.profiler = Profiler(surface, top, wider.usual if wider else Z_95)
         self.limits: list[tuple[Limit, Limit]] = []
         self.quantities = [Quantity(derived, self.space) for derived in self.space.likelihood.derived]
         self.derived_limits = [(math.nan, math.nan)] * len(self.quantities)
@@ -65,6 +70,26 @@ class _Maximum:
         self.shared = sides != self.side
         """An end of its range fits as well, but only with other values of the rest."""
         self.covariance = _covariance(self.profiler.information, ~at_lower & ~at_upper)
+        self.criticals = wider.by_limit(self.space, self.covariance) if wider else np.full((len(self.space), 2), Z_95)
+        if wider and self.limits:
+            self._reach_further()
+
+    def _reach_further(self) -> None:
+        """Move out the limits whose critical values are above the usual one, and those derived from them."""
+        usual = self.profiler
+        profilers = {critical: usual.reaching_to(critical) for critical in np.unique(self.criticals)}
+
+        def moved(j: int, k: int, limit: Limit) -> Limit:
+            stays = limit.open or not limit.found or self.criticals[j, k] == usual.critical
+            return limit if stays else profilers[self.criticals[j, k]].limit(j, 2 * k - 1, limit.peak)
+
+        self.limits = [(moved(j, 0, lower), moved(j, 1, upper)) for j, (lower, upper) in enumerate(self.limits)]
+        for i, quantity in enumerate(self.quantities):
+            if (self.criticals[quantity.uses] > usual.critical).any():
+                (self.derived_limits[i],) = profile_limits([quantity], profilers[self._critical(quantity)], self.limits)
+
+    def _critical(self, quantity: Quantity) -> float:
+        return float(self.criticals[quantity.uses, 0].max())
 
     def _best_at_end(self, j: int, side: int) -> bool:
         """Whether the likelihood is as high at this end of a parameter's range as at the estimate."""
@@ -105,7 +130,7 @@ class _Maximum:
             rows=tuple(rows),
             statistics=aic | space.likelihood.statistics(self.top.loglik, len(space)),
             diagnostics={"converged": converged}
-            | ({} if self.profiler.critical == Z_95 else {"critical_value": self.profiler.critical}),
+            | (self.wider.diagnostics(space, self.criticals) if self.wider else {}),
             cautions=tuple(cautions),
             values=values,
             covariance=self.covariance,
@@ -113,8 +138,8 @@ class _Maximum:
 
     def _parameter(self, j: int) -> Estimate:
         parameter, centre = self.space.parameters[j], self.top.point[j]
-        margin = self.profiler.critical * math.sqrt(self.covariance[j, j]) if self.intervals == "delta" else math.nan
-        limits = [centre - margin, centre + margin]
+        error = math.sqrt(self.covariance[j, j]) if self.intervals == "delta" else math.nan
+        limits = list(centre + self.criticals[j] * [-error, error])
         for k, limit in enumerate(self.limits[j] if self.limits else ()):
             limits[k] = (-math.inf, math.inf)[k] if limit.open else limit.peak.point[j] if limit.found else math.nan
         centre = math.nan if self.flat[j] else self.side[j] * math.inf if self.side[j] else centre
@@ -134,7 +159,7 @@ class _Maximum:
                 estimate = math.nan
         interval = self.intervals
         if interval != "none" and np.isnan(limits).any():
-            delta = quantity.delta_limits(point, self.covariance, self.profiler.critical)
+            delta = quantity.delta_limits(point, self.covariance, self._critical(quantity))
             least, greatest = seen_range(quantity, self.profiler)
             slack = 0.1 * (delta[1] - delta[0])
             if interval == "delta" or (delta[0] - slack <= least and greatest <= delta[1] + slack):

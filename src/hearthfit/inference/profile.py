@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from hearthfit.arrays import Floats
 from hearthfit.inference.maximise import APART, FAR, NEGLIGIBLE, Peak, Surface
@@ -19,15 +18,6 @@ _MOST_RIVALS = 6
 _MOST_ARMS = 8
 # Where the root of the deviance is below this, the profile is too level for a Newton step to mean anything.
 _LEVEL = 0.1
-_FEWEST_DEGREES = 4
-
-
-def small_sample_critical(cases: float, parameters: int) -> float:
-    """Student's t in place of the normal, with a degree of freedom for each case that no parameter has used.
-
-    It scales the deviance by about 1 + 2.4 / those degrees, as a Bartlett correction would, without simulating.
-    """
-    return float(stdtrit(max(cases - parameters, _FEWEST_DEGREES), 0.975))
 
 
 class Limit(NamedTuple):
@@ -56,6 +46,14 @@ class Profiler:
         self.seen = [top, *self.rivals]
         """The points within the 95% region that any search has come upon."""
         self.sharp = not self.rivals and surface.is_sharp(self.information)
+
+    def reaching_to(self, critical: float) -> "Profiler":
+        """One for a larger region, which knows the points that this one has seen."""
+        if critical == self.critical:
+            return self
+        wider = Profiler(self.surface, self.top, critical)
+        wider.seen += self.seen
+        return wider
 
     def end(self, j: int, side: int) -> float:
         """Where the search for a limit below (side −1) or above (+1) stops."""

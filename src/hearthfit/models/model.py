@@ -20,7 +20,6 @@ from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import UNUSED_PRIORS, Likelihood
 from hearthfit.inference.ml import Intervals, fit_ml
 from hearthfit.inference.prediction import Prediction, Scenario
-from hearthfit.inference.profile import Z_95, small_sample_critical
 from hearthfit.inference.space import Space, with_priors
 from hearthfit.models.account import Account
 from hearthfit.models.design import Design
@@ -31,6 +30,8 @@ from hearthfit.parameters.priors import Prior
 
 _CASES_FOR_EACH_PARAMETER = 15
 _WITH_WIDER_INTERVALS = 4
+# With more, the wider intervals differ from the usual ones by about 1%.
+_SMALL_STUDY = 100
 
 
 class Suggestion(NamedTuple):
@@ -56,8 +57,6 @@ class Model(Options):
     """Options that may be a path, which an analysis file gives relative to itself."""
     needs_days: ClassVar[bool] = False
     """Whether a line list needs onsets and a follow-up."""
-    widens_intervals: ClassVar[bool] = True
-    """Whether its `_infer` heeds `small_sample`."""
     decisive: ClassVar[Mapping[str, str]] = {}
     """Options that change what is taken as observed, each with how. Fits that differ in one cannot be compared."""
     applied: ClassVar[builtins.type[Likelihood]]
@@ -87,6 +86,12 @@ class Model(Options):
         return []
 
     @classmethod
+    def why_small(cls, study: Observations, given: Mapping[str, object]) -> str:
+        """Why the usual intervals are too short for this study, if they are."""
+        cases = study.cases_explained
+        return f"with only {counted(cases, 'case')} to explain" if 0 < cases < _SMALL_STUDY else ""
+
+    @classmethod
     def offers(cls, ability: builtins.type) -> bool:
         return issubclass(cls.applied, ability)
 
@@ -109,7 +114,7 @@ class Model(Options):
         Keywords:
             method: "ml" (maximum likelihood, the default) or "bayes".
             intervals: for "ml", "profile" (the default), "delta" or "none".
-            small_sample: for "ml", whether to widen the intervals for the number of cases, by Student's t.
+            small_sample: for "ml", whether to widen the intervals for a small number of cases.
             seed: for "bayes". Without one a seed is chosen, and kept in the fit's `options`.
             chains, draws, warmup: for "bayes"; 4, 1,000 and 400 by default.
 
@@ -136,8 +141,6 @@ class Model(Options):
         if getattr(study, "kind", None) not in self.data_kinds:
             readers = " or ".join(f"read_{kind} (kind = '{kind}')" for kind in self.data_kinds)
             raise InputError(f"The {self.type} model needs a study from {readers}.")
-        if options.small_sample and not self.widens_intervals:
-            raise InputError(f"The {self.type} model has no `small_sample`. Leave it out, or use method = 'bayes'.")
         if options.method == "bayes":
             options = options.replace(seed=chosen_seed(options.seed))
         self._load(options)
@@ -172,8 +175,7 @@ class Model(Options):
             return fit_bayes(space, options, options.seed or 0, progress)
         with_priors(likelihood.parameters, self.priors)
         space = Space(likelihood, self.fixed)
-        critical = small_sample_critical(likelihood.study.cases_explained, len(space)) if options.small_sample else Z_95
-        result = fit_ml(space, options.intervals, critical=critical)
+        result = fit_ml(space, options.intervals, small_sample=options.small_sample)
         cautions = (
             _too_few_cases(likelihood.study, len(space), options.small_sample) if options.intervals != "none" else []
         )

@@ -62,6 +62,7 @@ class OnsetLikelihood(Likelihood):
             else ListedInterval(model.serial_interval, study, longest)
         )
         self.parameters = first + self.interval.parameters + ((_CO_PRIMARY,) if model.co_primary else ())
+        self.timing = tuple(parameter.name for parameter in self.interval.parameters)
         self._daily = DailyHazard(self.parameters, self.hazards, self.interval, self.course, model.co_primary)
         self._terms = OnsetTerms(self.hazards, self._daily, self._candidates if model.co_primary else None)
         self.in_households = HouseholdInterval(self._terms)

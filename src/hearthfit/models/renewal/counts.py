@@ -71,7 +71,7 @@ class WindowCounts:
                 break
         return reproduction
 
-    def limits(self, k: float, drop: float) -> Floats:
+    def limits(self, k: float, drop: float | Floats) -> Floats:
         """A row of lower and a row of upper limits, where the log-likelihood has fallen by `drop`."""
         mode = self.mode(k)
         floor = self.height(mode, k) - drop

@@ -35,8 +35,10 @@ def fit_renewal(likelihood: RenewalLikelihood, options: FitOptions) -> Result:
         # The draws are independent, so these hold by construction.
         diagnostics |= {"min_ess": options.chains * options.draws, "max_rhat": 1.0, "divergences": 0}
     else:
-        maximum = Maximum(likelihood, held, options.intervals)
+        maximum = Maximum(likelihood, held, options.intervals, options.small_sample)
         table, cautions = maximum.table, [UNUSED_PRIORS] if priors else []
+        if maximum.mid_p_limits:
+            diagnostics["mid_p_limits"] = maximum.mid_p_limits
         if not likelihood.overlapping and len(parameters) <= MOST_IN_COVARIANCE:
             covariance = maximum.covariance()
         elif not likelihood.overlapping:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hearthfit.arrays import Floats
 from hearthfit.inference.profile import Z_95
+from hearthfit.inference.small_sample import mid_p_criticals
 from hearthfit.models.renewal import closed_form
 from hearthfit.models.renewal.likelihood import RenewalLikelihood
 from hearthfit.models.renewal.noise import LARGEST_DISPERSION, Noise, estimate_noise
@@ -19,14 +20,18 @@ MOST_IN_COVARIANCE = 2_000
 class Maximum:
     """`held` has NaN for each parameter that is free."""
 
-    def __init__(self, likelihood: RenewalLikelihood, held: Floats, intervals: str) -> None:
+    def __init__(self, likelihood: RenewalLikelihood, held: Floats, intervals: str, small_sample: bool) -> None:
         self._likelihood, self._held = likelihood, held
         self._free = np.isnan(held[likelihood.of_windows])
         self._noise = noise = estimate_noise(likelihood, held, None)
+        criticals = np.full((2, len(likelihood.window_cases)), noise.quantile)
+        if small_sample:
+            criticals *= np.maximum(mid_p_criticals(likelihood.window_cases) / Z_95, 1)
+        self.mid_p_limits = int((criticals > noise.quantile)[:, self._free].sum())
         if likelihood.model.dispersion or likelihood.model.weekday:
-            windows, self._information = self._searched(noise, intervals)
+            windows, self._information = self._searched(noise, intervals, criticals)
         else:
-            windows = closed_form.maximum(likelihood.window_cases, likelihood.window_sources, intervals)
+            windows = closed_form.maximum(likelihood.window_cases, likelihood.window_sources, intervals, criticals)
             self._information = likelihood.window_cases
         self._shifts = Shifts.of(likelihood, noise, self._free)
         if self._shifts.ends.size or self._shifts.reconstruction.any():
@@ -37,16 +42,15 @@ class Maximum:
         if intervals == "none":
             self.table[1:] = np.nan
 
-    def _searched(self, noise: Noise, intervals: str) -> tuple[Floats, Floats]:
+    def _searched(self, noise: Noise, intervals: str, criticals: Floats) -> tuple[Floats, Floats]:
         """The table of the windows, and the information on each log R."""
         counts = window_counts(self._likelihood, self._likelihood.exposure(noise.ratios))
         mode = counts.mode(noise.k)
         information = counts.curvature(mode, noise.k)
         if intervals == "profile":
-            limits = counts.limits(noise.k, noise.quantile**2 / 2)
+            limits = counts.limits(noise.k, criticals**2 / 2)
         else:
-            margin = noise.quantile / np.sqrt(np.where(information > 0, information, np.nan))
-            limits = mode * np.exp([-margin, margin])
+            limits = mode * np.exp([[-1], [1]] * criticals / np.sqrt(np.where(information > 0, information, np.nan)))
         return np.where(self._likelihood.window_sources > 0, np.vstack([mode, limits]), np.nan), information
 
     def _dispersion(self) -> list[list[float]]:

@@ -1,7 +1,7 @@
 """The renewal model, put together from its parts."""
 
 from collections.abc import Mapping
-from typing import ClassVar, cast
+from typing import ClassVar, Self, cast
 
 from hearthfit.data.incidence.study import Incidence
 from hearthfit.data.observations import Observations
@@ -12,7 +12,7 @@ from hearthfit.models.design import Design
 from hearthfit.models.model import Suggestion
 from hearthfit.models.renewal.account import RenewalAccount
 from hearthfit.models.renewal.fitting import fit_renewal
-from hearthfit.models.renewal.likelihood import RenewalLikelihood
+from hearthfit.models.renewal.likelihood import FEW_CASES, RenewalLikelihood
 from hearthfit.models.renewal.options import RenewalOptions
 from hearthfit.models.renewal.spread import OVERDISPERSED, SOMEWHAT_OVERDISPERSED
 
@@ -47,7 +47,6 @@ class Renewal(RenewalOptions):
     decisive: ClassVar[Mapping[str, str]] = {
         "skip_start": "with it, as with `dispersion` or `weekday`, the first days are not among the outcomes"
     }
-    widens_intervals = False
     applied = RenewalLikelihood
     account = RenewalAccount
     design = Design(
@@ -62,7 +61,7 @@ class Renewal(RenewalOptions):
         if "dispersion" in given:
             return []
         try:
-            model = cls.differing(**{key: value for key, value in given.items() if key in cls.model_fields})
+            model = cls._given(given)
             fit = model.fit_quietly(study, FitOptions.differing(intervals="none"))
             alarms = [each for each in fit.warnings if each.code in (OVERDISPERSED, SOMEWHAT_OVERDISPERSED)]
             if not alarms:
@@ -72,6 +71,18 @@ class Renewal(RenewalOptions):
             return []
         reason = f"the counts have {alarms[0].fields['variance_ratio']:,.1f} times the variance of Poisson counts"
         return [Suggestion("dispersion", True, reason)]
+
+    @classmethod
+    def why_small(cls, study: Observations, given: Mapping[str, object]) -> str:
+        try:
+            thin = cls._given(given).likelihood(cast(Incidence, study)).thin.any() and study.cases_explained > 0
+        except InputError:
+            return ""
+        return f"where a window has under {FEW_CASES} cases" if thin else ""
+
+    @classmethod
+    def _given(cls, given: Mapping[str, object]) -> Self:
+        return cls.differing(**{key: value for key, value in given.items() if key in cls.model_fields})
 
     def _load(self, options: FitOptions) -> None:
         """No sampler is run, so no slow library is needed."""

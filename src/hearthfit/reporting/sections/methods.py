@@ -37,11 +37,8 @@ def _inference(fit: Fit) -> Iterator[str]:
     elif fit.method == "ml":
         yield own or "Estimates are by maximum likelihood, from several starting points."
         yield _INTERVALS[options.intervals]
-        if options.intervals != "none" and (critical := fit.diagnostics.get("critical_value")):
-            yield (
-                f"To allow for the small study they used a critical value of {critical:.2f} in place of 1.96, from "
-                "Student's t with the cases less the parameters as its degrees of freedom."
-            )
+        if options.intervals != "none":
+            yield from _widening(fit.diagnostics)
         if options.intervals == "profile" and (others := [f"`{r.name}`" for r in rows if r.interval == "delta"]):
             yield f"The delta method was used instead for {listing(others)}."
     else:
@@ -66,3 +63,18 @@ def _priors(priors: Mapping[str, str]) -> str:
             [f"each `{stem}`, {next(iter(group.values()))}"] if alike else [f"`{n}`, {p}" for n, p in group.items()]
         )
     return "; ".join(parts)
+
+
+def _widening(diagnostics: Mapping[str, float]) -> Iterator[str]:
+    if critical := diagnostics.get("critical_value"):
+        yield (
+            f"To allow for the small study they used a critical value of {critical:.2f} in place of 1.96, from "
+            "Student's t with the cases less the parameters as its degrees of freedom."
+        )
+    if critical := diagnostics.get("timing_critical_value"):
+        yield f"The serial interval had a third of those degrees, and a critical value of {critical:.2f}."
+    if diagnostics.get("mid_p_limits"):
+        yield (
+            "Where a rate rested on few events, the critical value was raised to that of an exact mid-P limit for a "
+            "Poisson count (Berry and Armitage 1995)."
+        )

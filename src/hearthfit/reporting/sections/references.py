@@ -7,6 +7,9 @@ from hearthfit.models.account import Work
 
 _ON_INFERENCE = (
     Work(
+        "Berry", 1995, "Berry G, Armitage P. Mid-P confidence intervals: a brief review. Statistician 1995;44:417–23."
+    ),
+    Work(
         "Hoffman",
         2014,
         "Hoffman MD, Gelman A. The No-U-Turn sampler: adaptively setting path lengths in Hamiltonian "

@@ -12,7 +12,8 @@ from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import FitOptions, Result
 from hearthfit.inference.likelihood import UNUSED_PRIORS
 from hearthfit.inference.maximise import Peak
-from hearthfit.inference.profile import DROP, Z_95, HigherPeak, small_sample_critical
+from hearthfit.inference.profile import DROP, Z_95, HigherPeak
+from hearthfit.inference.small_sample import students_t
 from hearthfit.inference.space import Space, check_values, with_priors
 from hearthfit.models.shared.sampled.likelihood import MOST_DRAWS, USUAL_DRAWS, Plan, SampledLikelihood, Stage, Summary
 from hearthfit.models.shared.sampled.maximum import Maximum
@@ -149,7 +150,7 @@ class _Fitting:
         intervals, noise = self.options.intervals, 0.0 if self.likelihood.is_exact else _EDGE_ERROR
         critical = Z_95
         if self.options.small_sample:
-            critical = small_sample_critical(self.likelihood.cases_explained, len(self.space))
+            critical = students_t(self.likelihood.cases_explained, len(self.space))
         for top in self._rounds():
             found = None
             for _ in range(_RESTARTS):

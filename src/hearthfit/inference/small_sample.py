@@ -1,0 +1,70 @@
+"""Critical values in place of 1.96, which keep the intervals of a small study at 95%."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincc, stdtrit, xlogy
+
+from hearthfit.arrays import Floats
+from hearthfit.inference.space import Space
+
+_FEWEST_DEGREES = 4
+# Nobody sees who infected a case, so it tells far less of a delay than an observed pair does. Set by calibration.
+_TIMING_SHARE = 1 / 3
+
+
+def students_t(cases: float, parameters: int, share: float = 1.0) -> float:
+    """With a degree of freedom for this share of the cases that no parameter has used.
+
+    It scales the deviance by about 1 + 2.4 / those degrees, as a Bartlett correction would, without simulating.
+    """
+    return float(stdtrit(max(share * (cases - parameters), _FEWEST_DEGREES), 0.975))
+
+
+def mid_p_criticals(events: Floats) -> Floats:
+    """Rows of the root of the Poisson deviance at the lower and at the upper mid-P limit of each count.
+
+    Those limits have exact tails of 2.5%, with half the observed count's probability (Berry and Armitage 1995).
+    """
+    spread = 3 * np.sqrt(events) + 4
+    low, high = np.maximum(events - spread, 0) * np.ones((2, 1)), (events + spread) * np.ones((2, 1))
+    for _ in range(50):
+        mean = (low + high) / 2
+        below = (gammaincc(events, mean) + gammaincc(events + 1, mean)) / 2
+        too_small = below > [[0.975], [0.025]]
+        low, high = np.where(too_small, mean, low), np.where(too_small, high, mean)
+    return np.sqrt(2 * (mean - events + xlogy(events, events / mean)))
+
+
+class Criticals(NamedTuple):
+    usual: float
+    timing: float
+    """For the parameters of a delay, and what is derived from them."""
+
+    @classmethod
+    def of(cls, space: Space) -> "Criticals":
+        cases = space.likelihood.study.cases_explained
+        return cls(students_t(cases, len(space)), students_t(cases, len(space), _TIMING_SHARE))
+
+    def by_limit(self, space: Space, covariance: Floats) -> Floats:
+        """A row for each parameter, with the critical values of its lower and its upper limit.
+
+        A rate that could be 0 may rest on only a few of the cases. Its upper limit is then as for a Poisson count
+        that is as precise, which is none where the estimate is 0.
+        """
+        criticals = self._by_parameter(space)[:, None].repeat(2, axis=1)
+        rates = np.array([parameter.null == parameter.lower == 0 for parameter in space.parameters], dtype=bool)
+        events = np.nan_to_num(1 / np.diag(covariance)[rates])
+        criticals[rates, 1] = np.maximum(criticals[rates, 1], mid_p_criticals(events)[1])
+        return criticals
+
+    def _by_parameter(self, space: Space) -> Floats:
+        return np.array([self.timing if name in space.likelihood.timing else self.usual for name in space.names])
+
+    def diagnostics(self, space: Space, by_limit: Floats) -> dict[str, float]:
+        found = {"critical_value": self.usual}
+        if self.timing > self.usual and self.timing in self._by_parameter(space):
+            found["timing_critical_value"] = self.timing
+        if raised := int((by_limit[:, 1] > by_limit[:, 0]).sum()):
+            found["mid_p_limits"] = raised
+        return found
