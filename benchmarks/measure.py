@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import os
 import subprocess
 import sys
 import time
@@ -52,7 +53,8 @@ sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
-def usage(*arguments):
+def usage(*arguments, **environment):
     """Run Python with these arguments in a new process, and measure it from start to exit."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
-    return Usage(*map(float, subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()))
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, env=os.environ | environment)
+    return Usage(*map(float, done.stdout.split()))

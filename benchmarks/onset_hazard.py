@@ -17,9 +17,22 @@ def _fits(case, name, seeds):
     return [model.fit_quietly(study, options.replace(seed=seed)) for seed in seeds]
 
 
+def demo():
+    """The first run has no compiled kernels and no list of fonts. Each figure is the middle one of three."""
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as folder:
+            caches = {name: f"{folder}/{name}" for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
+            times.append([usage("-m", "hearthfit", "demo", "--out", folder, **caches).wall_seconds for _ in range(2)])
+    first, second = np.median(times, axis=0)
+    yield Figure("A first `hearthfit demo`", first, "s", at_most=10)
+    yield Figure("The next", second, "s")
+
+
 def figures():
     start = min(usage("-m", "hearthfit", "--help").wall_seconds for _ in range(3))
     yield Figure("`hearthfit --help`", start, "s", at_most=0.5)
+    yield from demo()
     if not _CASES.is_dir():
         yield Figure("Real onset data: left out, as ../shared is absent", float("nan"), "")
         return

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 from pickle import UnpicklingError
 from types import CodeType, FunctionType
@@ -54,8 +55,8 @@ class Kernel:
         update_wrapper(self, function)
         self._function, self._signature = function, signature
 
-    def __call__(self, *arguments: object) -> object:
-        return self.dispatcher(*arguments)
+    # A method would put a Python frame around each call, and a sampler makes millions.
+    __call__ = property(attrgetter("dispatcher"))
 
     def __reduce__(self) -> str:
         return self._function.__qualname__
@@ -101,7 +102,8 @@ class Kernel:
 
     def _compiled(self, function: FunctionType, cached: bool) -> Callable[..., object]:
         with event.install_listener("numba:compile", _Announcer(cached)):
-            return numba.njit(self._signature, cache=cached, nogil=True, error_model="numpy")(function)
+            options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}  # No C code calls a kernel.
+            return numba.njit(self._signature, cache=cached, **options)(function)
 
 
 def _names(code: CodeType) -> list[str]:

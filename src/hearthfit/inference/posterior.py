@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 
 from hearthfit.arrays import Floats, Integers
 from hearthfit.compiled import kernel
-from hearthfit.inference.shear import Shear, sheared
+from hearthfit.inference.shear import Shear, shear
 from hearthfit.inference.space import Space
 from hearthfit.parameters.priors import FAMILIES
 from hearthfit.parameters.transforms import place
@@ -25,6 +25,7 @@ class Posterior:
         priors = [(list(FAMILIES).index(p.prior.family), p.prior.a, p.prior.b) for p in space.parameters]
         self._table = np.column_stack([space.lower, space.upper, np.array(priors, dtype=float)])
         self._values, self._slopes = space.start_values.copy(), np.empty(len(space))
+        self._point, self._jacobian = np.empty(len(space)), np.empty((len(space), len(space)))
         self._shear, self.basis = Shear(space), np.diag(space.step)
         with np.errstate(all="ignore"):
             found = minimize(
@@ -51,8 +52,8 @@ class Posterior:
 
     def density(self, whitened: Floats) -> tuple[float, Floats]:
         """Up to a constant, and its gradient."""
-        space, values, slopes = self.space, self._values, self._slopes
-        point, jacobian = sheared(whitened, self.basis, self._shear.drivers, self._shear.table)
+        space, values, slopes, point, jacobian = self.space, self._values, self._slopes, self._point, self._jacobian
+        shear(whitened, self.basis, self._shear.drivers, self._shear.table, point, jacobian)
         place(point, space.free, space.lower, space.upper, values, slopes)
         return _with_prior(*space.likelihood.loglik(values), point, space.free, self._table, values, slopes, jacobian)
 

@@ -39,7 +39,9 @@ class Shear:
 
     def jacobian(self, point: Floats) -> Floats:
         """Of `applied`, where that gives this point."""
-        return sheared(self.undone(point), np.eye(len(point)), self.drivers, self.table)[1]
+        jacobian = np.empty((len(point), len(point)))
+        shear(self.undone(point), np.eye(len(point)), self.drivers, self.table, np.empty(len(point)), jacobian)
+        return jacobian
 
 
 def _strength(position: Floats, logistic: Floats) -> tuple[Floats, Floats]:
@@ -48,12 +50,12 @@ def _strength(position: Floats, logistic: Floats) -> tuple[Floats, Floats]:
     return strength, strength * (1 - logistic * strength)
 
 
-@kernel("Tuple((f8[::1], f8[:, ::1]))(f8[::1], f8[:, ::1], i8[::1], f8[:, ::1])")
-def sheared(whitened: Floats, basis: Floats, drivers: Integers, table: Floats) -> tuple[Floats, Floats]:
-    """`applied(basis @ whitened)` for the inner loop, and its Jacobian by the whitened point."""
+@kernel("void(f8[::1], f8[:, ::1], i8[::1], f8[:, ::1], f8[::1], f8[:, ::1])")
+def shear(whitened: Floats, basis: Floats, drivers: Integers, table: Floats, point: Floats, jacobian: Floats) -> None:
+    """For the inner loop: set `point` to `applied(basis @ whitened)`, and its Jacobian by the whitened point."""
     size = len(whitened)
-    point, jacobian = np.zeros(size), np.empty((size, size))
     for i in range(size):
+        point[i] = 0.0
         for k in range(size):
             point[i] += basis[i, k] * whitened[k]
             jacobian[i, k] = basis[i, k]
@@ -64,4 +66,3 @@ def sheared(whitened: Floats, basis: Floats, drivers: Integers, table: Floats) -
             point[i] += table[d, i] * strength
             for k in range(size):
                 jacobian[i, k] += table[d, i] * slope * jacobian[j, k]
-    return point, jacobian

@@ -22,6 +22,7 @@ class Unskewed:
 
     def __init__(self, posterior: Posterior) -> None:
         self.space, self._posterior, self._mode = posterior.space, posterior, posterior.whiten(posterior.mode)
+        self._whitened = np.empty(len(self._mode))
         with np.errstate(all="ignore"):
             floor = posterior.density(self._mode)[0] - _REACH**2 / 2
             right, left = (
@@ -51,16 +52,15 @@ class Unskewed:
 
     def density(self, sampled: Floats) -> tuple[float, Floats]:
         """Up to a constant, and its gradient."""
-        density, gradient = self._posterior.density(_whitened(sampled, self._mode, self.skew))
+        _whiten(sampled, self._mode, self.skew, self._whitened)
+        density, gradient = self._posterior.density(self._whitened)
         return density + _add_jacobian(sampled, self.skew, gradient), gradient
 
 
-@kernel("f8[::1](f8[::1], f8[::1], f8[::1])")
-def _whitened(sampled: Floats, mode: Floats, skew: Floats) -> Floats:
-    whitened = np.empty(len(sampled))
+@kernel("void(f8[::1], f8[::1], f8[::1], f8[::1])")
+def _whiten(sampled: Floats, mode: Floats, skew: Floats, whitened: Floats) -> None:
     for i, u in enumerate(sampled):
         whitened[i] = mode[i] + u + skew[i] * (np.sqrt(1 + u * u) - 1)
-    return whitened
 
 
 @kernel("f8(f8[::1], f8[::1], f8[::1])")
