@@ -10,13 +10,11 @@ _ENOUGH = 1000
 
 
 def _seconds_for_enough(model, study, options):
-    """Of the shortest whole fit, with its warm-up and any second try, that gives enough effective draws."""
-    for draws in (400, 600, 1000, 2000, 4000):
-        fit = model.fit_quietly(study, options.replace(method="bayes", draws=draws))
-        # A posterior in closed form has independent draws.
-        if fit.trusted and fit.diagnostics.get("min_ess", options.chains * draws) >= _ENOUGH:
-            return fit.seconds
-    return float("inf")
+    """Of the whole fit, with its warm-up and any second try. Infinite if it gives too few effective draws."""
+    fit = model.fit_quietly(study, options.replace(method="bayes"))
+    # A posterior in closed form has independent draws.
+    enough = fit.diagnostics.get("min_ess", options.chains * options.draws) >= _ENOUGH
+    return fit.seconds if fit.trusted and enough else float("inf")
 
 
 def figures():
@@ -25,5 +23,5 @@ def figures():
         study = analysis.read_study()
         for name, (model, options) in analysis.models.items():
             seconds = max(_seconds_for_enough(model, study, options.replace(seed=seed)) for seed in _SEEDS)
-            what = f"{example}, {name}: a whole fit with 1,000 effective draws, the slowest of three seeds"
+            what = f"{example}, {name}: a default fit, with at least 1,000 effective draws, the slowest of three seeds"
             yield Figure(what, seconds, "CPU s", at_most=5)

@@ -6,7 +6,9 @@ from scipy import optimize, stats
 import hearthfit as hf
 from benchmarks.designs import DESIGNS
 from hearthfit.inference.draws import parameter_draws
+from hearthfit.inference.maximise import Surface
 from hearthfit.inference.profile import DROP
+from hearthfit.inference.space import Space
 from tests.oracles.onset_hazard import line_list
 
 KNOWN = [0.2, 0.3, 0.25, 0.15, 0.1]
@@ -153,3 +155,16 @@ def test_small_sample_limits_lie_where_the_binomial_deviance_is_students_t_squar
     assert deviances == pytest.approx([critical**2] * 2, abs=0.01)
     assert fit.diagnostics["critical_value"] == pytest.approx(critical)
     assert not fit.warnings and hf.ReedFrost().fit(pairs).warnings[0].code == "few-cases"
+
+
+def test_the_short_cuts_for_a_large_study_give_the_same_limits_in_fewer_evaluations(monkeypatch):
+    counts = hf.datasets.load("baltimore_1918").to_frame()
+    study = hf.read_counts(counts.assign(households=counts["households"] * 100), design="cohort")
+    calls, loglik = [], Space.loglik
+    monkeypatch.setattr(Space, "loglik", lambda *given: calls.append(1) or loglik(*given))
+    quick, spent = hf.ReedFrost(features="P").fit(study).estimates, len(calls)
+    monkeypatch.setattr(Surface, "is_sharp", lambda *_: False)
+    thorough = hf.ReedFrost(features="P").fit(study).estimates
+    assert set(quick["interval"]) == {"profile"} and spent < len(calls) - spent
+    for limit in ("lower", "upper"):
+        assert ((quick[limit] - thorough[limit]).abs() < 1e-3 * (thorough["upper"] - thorough["lower"])).all()

@@ -15,7 +15,9 @@ from hearthfit.parameters.transforms import constrain, unconstrain
 
 # On a quantity's log or logit scale: a difference that counts as none, and a distance that counts as no limit.
 _CLOSE, _ENDLESS = 1e-3, 10.0
-_ATTEMPTS = 4
+_ATTEMPTS, _QUADRATIC_STEPS = 4, 8
+_SETTLED = 1e-4
+"""A step that counts as none, in standard errors."""
 
 
 class Quantity:
@@ -124,6 +126,9 @@ def _at_limit(quantity: Quantity, profiler: Profiler, j: int, way: int, limit: L
 def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> bool:
     """Push the quantity as far as the likelihood allows, and say whether it settled. The profiler keeps the point."""
     information = profiler.information
+    if profiler.sharp and (end := _step_to_edge(quantity, profiler, side)):
+        profiler.noted(end)
+        return True
     for attempt in range(_ATTEMPTS):
         end, success = _push(quantity, profiler, origin, profiler.surface.basis(information), side)
         gain = side * np.diff(quantity.at(np.array([origin.point, profiler.noted(end).point])))[0]
@@ -132,6 +137,25 @@ def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> 
             return True
         origin, information = end, profiler.surface.information(end.point)
     return False
+
+
+def _step_to_edge(quantity: Quantity, profiler: Profiler, side: int) -> Peak | None:
+    """Where the log-likelihood is nearly quadratic: each step goes to the limit that it would have if it were.
+
+    A general optimiser can spend hundreds of evaluations there, on the rounding error of a sum of a million terms.
+    """
+    surface, peak = profiler.surface, profiler.top
+    basis = surface.basis(profiler.information)
+    for _ in range(_QUADRATIC_STEPS):
+        uphill, outward = peak.gradient @ basis, side * quantity.with_slope(peak.point)[1] @ basis
+        room = 2 * (peak.loglik - profiler.top.loglik + profiler.drop) + uphill @ uphill
+        if not (room > 0 and 0 < outward @ outward < math.inf):
+            return None
+        step = uphill + outward * math.sqrt(room / (outward @ outward))
+        if np.linalg.norm(step) < _SETTLED:
+            return peak
+        peak = surface.at(peak.point + basis @ step)
+    return None
 
 
 def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, side: int) -> tuple[Peak, bool]:
@@ -157,8 +181,7 @@ def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, s
         "fun": lambda shift: max(peak_at(shift).loglik - floor, -1e6),
         "jac": lambda shift: peak_at(shift).gradient @ basis,
     }
-    stride = profiler.critical if profiler.sharp else 1.0
-    first = side * stride * (slope @ basis) / size * (origin.loglik > floor + profiler.drop / 2)
+    first = side * (slope @ basis) / size * (origin.loglik > floor + profiler.drop / 2)
     result = minimize(
         objective, first, jac=True, method="SLSQP", constraints=margin, options={"ftol": 1e-6, "maxiter": 60}
     )
