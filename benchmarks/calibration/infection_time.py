@@ -1,6 +1,6 @@
 """The infection-time model's coverage under each enrolment rule, and what wrong assumptions do to its estimates.
 
-Run it with `python -m benchmarks.calibration.infection_time`. Each study has 400 households of up to eight.
+Run it with `python -m benchmarks.calibration.infection_time`. Households have up to eight members.
 """
 
 import argparse
@@ -66,9 +66,9 @@ MISTAKES = {
 }
 
 
-def _study(rule, seed):
+def _study(rule, seed, size=HOUSEHOLDS):
     model, design, truth, changing = RULES[rule]
-    households = hf.Households(households=HOUSEHOLDS, **design)
+    households = hf.Households(households=size, **design)
     return hf.simulate(model, _with_changes(households, seed) if changing else households, values=truth, seed=seed)
 
 
@@ -86,17 +86,18 @@ def _with_changes(households, seed):
     return hf.read_people(people, tests=swabs, periods=periods)
 
 
-def _trial(intervals, item):
+def _trial(intervals, size, item):
     """Each estimate with its limits and its true value. The summaries of the households have no single truth."""
     name, seed = item
     rule, model = MISTAKES[name] if name in MISTAKES else (name, RULES[name].model)
-    study, truth = _study(rule, seed), {**RULES[rule].model.fixed, **RULES[rule].truth}
+    study, truth = _study(rule, seed, size), {**RULES[rule].model.fixed, **RULES[rule].truth}
     right = RULES[rule].model.likelihood(study)
     values = np.array([[truth[parameter.name] for parameter in right.parameters]])
     truth |= {d.name: float(d.compute(values)[0]) for d in right.derived if not isinstance(d, Summary)}
     study = with_apparent_cases(study) if isinstance(model, hf.OnsetHazard) else study
+    options = FitOptions(intervals="none" if name in MISTAKES else intervals, seed=seed)
     try:
-        fit = model.fit_quietly(study, FitOptions(intervals="none" if name in MISTAKES else intervals, seed=seed))
+        fit = model.fit_quietly(study, options.replace(small_sample=bool(model.why_small(study, {}))))
     except hf.InputError:
         return [{"case": name, "seed": seed, "trusted": False}]
     # The onset-hazard model's serial interval is what its user would take for the generation time.
@@ -132,6 +133,8 @@ def tables(found):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.calibration.infection_time", description=__doc__)
     parser.add_argument("--studies", type=int, default=200, help="for coverage, under each rule")
+    parser.add_argument("--households", type=int, default=HOUSEHOLDS, help="a small study's intervals are widened")
+    parser.add_argument("--rule", action="append", choices=list(RULES), help="may be repeated")
     parser.add_argument("--mistaken", type=int, default=20, help="studies for each wrong assumption")
     parser.add_argument("--intervals", choices=("profile", "delta"), default="profile")
     parser.add_argument("--record", type=Path, help="a file that keeps each study's result, so that a run can resume")
@@ -140,10 +143,12 @@ def main():
     kept = chosen.record and chosen.record.exists()
     found = [*map(json.loads, chosen.record.read_text().splitlines())] if kept else []
     done = {(row["case"], row["seed"]) for row in found}
-    counts = dict.fromkeys(RULES, chosen.studies) | dict.fromkeys(MISTAKES, chosen.mistaken)
+    counts = dict.fromkeys(chosen.rule or RULES, chosen.studies) | dict.fromkeys(MISTAKES, chosen.mistaken)
     for seed in range(max(counts.values())):
         items = [(name, seed) for name, count in counts.items() if seed < count and (name, seed) not in done]
-        trials = parallel_map(partial(_trial, chosen.intervals), items, label=f"Round {seed}", workers=chosen.workers)
+        trials = parallel_map(
+            partial(_trial, chosen.intervals, chosen.households), items, label=f"Round {seed}", workers=chosen.workers
+        )
         rows = [row for trial in trials for row in trial]
         found += rows
         if chosen.record:

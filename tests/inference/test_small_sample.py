@@ -48,15 +48,14 @@ def test_the_command_widens_a_series_for_its_thinnest_window(cases, small):
     assert [each.option for each in suggestions(hf.Renewal, series(cases), given)] == ["small_sample"] * small
 
 
-def test_a_rate_estimated_at_zero_has_the_upper_limit_of_a_count_of_none():
+def test_a_rate_estimated_at_zero_has_the_critical_value_of_a_count_of_one():
     alone = pd.DataFrame({"size": 2, "cases": [0, 1], "households": [40, 30]})
     model, study = hf.ReedFrost(), hf.read_counts(alone, design="cohort")
     fit = model.fit(study, small_sample=True)
     row = fit.estimates.loc["household_rate"]
     assert row.estimate == 0 and fit.diagnostics["mid_p_limits"] == 1
-    assert root_deviance(model, study, fit, "household_rate", row.upper) ** 2 / 2 == pytest.approx(
-        -np.log(0.05), abs=0.01
-    )
+    fall, mean = root_deviance(model, study, fit, "household_rate", row.upper) ** 2 / 2, mid_p_limit(1, 0.025)
+    assert fall == pytest.approx(mean - 1 - np.log(mean), abs=0.01)
     assert fit.estimates.upper["transmission_probability"] == pytest.approx(-np.expm1(-row.upper))
 
 
@@ -70,3 +69,13 @@ def test_the_serial_interval_has_a_third_of_the_degrees_of_freedom():
     assert f"a third of those degrees, and a critical value of {stats.t.ppf(0.975, degrees / 3):.2f}" in " ".join(
         sentences(fit)
     )
+
+
+@pytest.mark.parametrize(
+    ("cases", "small_sample", "words"),
+    [(14, False, "may miss"), (15, False, None), (3, True, "too wide"), (4, True, None)],
+)
+def test_the_warning_of_few_cases_says_which_way_the_intervals_err(cases, small_sample, words):
+    pairs = hf.read_counts(pd.DataFrame({"size": 2, "cases": [1, 2], "households": [30, cases]}), design="index-case")
+    found = hf.ReedFrost().fit(pairs, small_sample=small_sample).warnings
+    assert [words in each for each in found if each.code == "few-cases"] == ([True] if words else [])

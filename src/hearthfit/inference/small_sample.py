@@ -6,9 +6,13 @@ import numpy as np
 from scipy.special import gammaincc, stdtrit, xlogy
 
 from hearthfit.arrays import Floats
+from hearthfit.errors import counted
+from hearthfit.inference.fit import FitOptions
 from hearthfit.inference.space import Space
+from hearthfit.notices import Notice
 
 _FEWEST_DEGREES = 4
+_CASES_FOR_EACH_PARAMETER, _WITH_WIDER_INTERVALS = 15, 4
 # Nobody sees who infected a case, so it tells far less of a delay than an observed pair does. Set by calibration.
 _TIMING_SHARE = 1 / 3
 
@@ -50,11 +54,11 @@ class Criticals(NamedTuple):
         """A row for each parameter, with the critical values of its lower and its upper limit.
 
         A rate that could be 0 may rest on only a few of the cases. Its upper limit is then as for a Poisson count
-        that is as precise, which is none where the estimate is 0.
+        that is as precise, but of at least 1: the limit for a count of none is too wide where sources are uncertain.
         """
         criticals = self._by_parameter(space)[:, None].repeat(2, axis=1)
         rates = np.array([parameter.null == parameter.lower == 0 for parameter in space.parameters], dtype=bool)
-        events = np.nan_to_num(1 / np.diag(covariance)[rates])
+        events = np.fmax(1 / np.diag(covariance)[rates], 1)
         criticals[rates, 1] = np.maximum(criticals[rates, 1], mid_p_criticals(events)[1])
         return criticals
 
@@ -68,3 +72,21 @@ class Criticals(NamedTuple):
         if raised := int((by_limit[:, 1] > by_limit[:, 0]).sum()):
             found["mid_p_limits"] = raised
         return found
+
+
+def few_cases(cases: float, parameters: int, options: FitOptions) -> list[Notice]:
+    """A warning where calibration finds the usual intervals too short, or the wider ones too wide."""
+    needed = _WITH_WIDER_INTERVALS if options.small_sample else _CASES_FOR_EACH_PARAMETER
+    if options.intervals == "none" or not 0 < cases < needed * parameters:
+        return []
+    fault = (
+        "the intervals are rough, and tend to be too wide. Prefer a simpler model"
+        if options.small_sample
+        else "a 95% interval may miss the truth more than 1 time in 20. Prefer a simpler model, small_sample = true"
+    )
+    text = (
+        f"Few cases stand behind this fit: {cases:,.0f}, not counting primary cases, for "
+        f"{counted(parameters, 'parameter')}. With under {needed} cases for each parameter, {fault}, or "
+        "method = 'bayes'."
+    )
+    return [Notice("few-cases", text, cases=cases, parameters=parameters)]

@@ -20,16 +20,14 @@ from hearthfit.inference.fit import Fit, FitOptions, Result
 from hearthfit.inference.likelihood import UNUSED_PRIORS, Likelihood
 from hearthfit.inference.ml import Intervals, fit_ml
 from hearthfit.inference.prediction import Prediction, Scenario
+from hearthfit.inference.small_sample import few_cases
 from hearthfit.inference.space import Space, with_priors
 from hearthfit.models.account import Account
 from hearthfit.models.design import Design
 from hearthfit.models.prediction import predict
-from hearthfit.notices import Notice
 from hearthfit.options import Named, Options, chosen_seed
 from hearthfit.parameters.priors import Prior
 
-_CASES_FOR_EACH_PARAMETER = 15
-_WITH_WIDER_INTERVALS = 4
 # With more, the wider intervals differ from the usual ones by about 1%.
 _SMALL_STUDY = 100
 
@@ -176,22 +174,7 @@ class Model(Options):
         with_priors(likelihood.parameters, self.priors)
         space = Space(likelihood, self.fixed)
         result = fit_ml(space, options.intervals, small_sample=options.small_sample)
-        cautions = (
-            _too_few_cases(likelihood.study, len(space), options.small_sample) if options.intervals != "none" else []
-        )
+        cautions = few_cases(likelihood.study.cases_explained, len(space), options)
         if self.priors:
             cautions.append(UNUSED_PRIORS)
         return replace(result, cautions=(*result.cautions, *cautions))
-
-
-def _too_few_cases(study: Observations, parameters: int, widened: bool) -> list[Notice]:
-    cases, needed = study.cases_explained, _WITH_WIDER_INTERVALS if widened else _CASES_FOR_EACH_PARAMETER
-    if not 0 < cases < needed * parameters:
-        return []
-    text = (
-        f"Few cases stand behind this fit: {cases:,.0f}, not counting primary cases, for "
-        f"{counted(parameters, 'parameter')}. With under {needed} cases for each parameter, a 95% interval may miss "
-        f"the truth more than 1 time in 20. Prefer a simpler model, {'' if widened else 'small_sample = true, '}or "
-        "method = 'bayes'."
-    )
-    return [Notice("few-cases", text, cases=cases, parameters=parameters)]

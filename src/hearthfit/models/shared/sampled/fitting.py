@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.errors import InputError, counted
+from hearthfit.errors import InputError
 from hearthfit.inference.derived_limits import Quantity
 from hearthfit.inference.estimates import Estimate
 from hearthfit.inference.fit import FitOptions, Result
 from hearthfit.inference.likelihood import UNUSED_PRIORS
 from hearthfit.inference.maximise import Peak
 from hearthfit.inference.profile import DROP, Z_95, HigherPeak
-from hearthfit.inference.small_sample import students_t
+from hearthfit.inference.small_sample import few_cases, students_t
 from hearthfit.inference.space import Space, check_values, with_priors
 from hearthfit.models.shared.sampled.likelihood import MOST_DRAWS, USUAL_DRAWS, Plan, SampledLikelihood, Stage, Summary
 from hearthfit.models.shared.sampled.maximum import Maximum
@@ -27,7 +27,6 @@ MOST_ERROR = 0.1
 """The Monte Carlo error of an estimate, as a share of its standard error."""
 MOST_IN_ALL = 12_000_000
 _AIM = 0.08
-_CASES_FOR_EACH_PARAMETER = 15
 _PILOT_DRAWS, _PILOT_IN_ALL, _FEWEST_DRAWS = 40, 8_000, 100
 _MOVES, _ROUNDS, _RESTARTS = 15, 5, 5
 # At a 95% limit, an error of 0.3 in the log-likelihood moves the limit by 0.15 standard errors.
@@ -172,14 +171,7 @@ class _Fitting:
         summaries = Summaries(self.surface, top.point, self.steadied.covariance(top.point), intervals != "none")
         converged = not len(space) or self.surface.converged(top)
         cautions = [*self.likelihood.cautions(values, space.names), *found.cautions(), *self._cautions()]
-        cases = self.likelihood.cases_explained
-        if intervals != "none" and 0 < cases < _CASES_FOR_EACH_PARAMETER * len(space):
-            text = (
-                f"Few cases stand behind this fit: about {cases:,.0f} besides the index cases, for "
-                f"{counted(len(space), 'parameter')}. A 95% interval may miss the truth more than 1 time in 20. Prefer "
-                "a simpler model, or method = 'bayes'."
-            )
-            cautions.append(Notice("few-cases", text, cases=cases, parameters=len(space)))
+        cautions += few_cases(self.likelihood.cases_explained, len(space), self.options)
         widened = {} if critical == Z_95 else {"critical_value": critical}
         if not converged:
             text = "The search for the maximum did not converge. Try a simpler model."
