@@ -79,3 +79,11 @@ def test_the_warning_of_few_cases_says_which_way_the_intervals_err(cases, small_
     pairs = hf.read_counts(pd.DataFrame({"size": 2, "cases": [1, 2], "households": [30, cases]}), design="index-case")
     found = hf.ReedFrost().fit(pairs, small_sample=small_sample).warnings
     assert [words in each for each in found if each.code == "few-cases"] == ([True] if words else [])
+
+
+def test_the_dashed_lines_of_a_profile_lie_at_its_own_critical_value():
+    design = DESIGNS["onset-hazard"]
+    fit = design.model.fit(design.simulate(50, seed=5), small_sample=True)
+    (lines,) = hf.figures.profiles(fit, "serial_interval_shape").axes[0].collections
+    levels = [segment[0, 1] for segment in lines.get_segments()]
+    assert levels == pytest.approx([-(fit.diagnostics["timing_critical_value"] ** 2) / 2] * 2, abs=0.05)

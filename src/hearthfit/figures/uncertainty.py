@@ -32,6 +32,7 @@ from hearthfit.models.account import account_of
 
 MOST_PANELS = 12
 _MOST_DRAWS_TRACED = 1000
+_LONG_TICKS_BELOW = 0.002
 _WIDE = 15.0
 """Values that span more than this factor get a log scale."""
 
@@ -45,7 +46,7 @@ def _name_axis(axes: Axes, quantities: Quantities, name: str, low: float, high: 
     scale = quantities.kind_of(name).scale
     axes.locator_params(axis="x", nbins=3)
     if _logged(quantities, name, low, high):
-        log_scale(axes, low, high, 4)
+        log_scale(axes, low, high, 3 if low < _LONG_TICKS_BELOW else 4)
     if scale == "percent":
         percent_ticks(axes.xaxis)
     axes.set_xlabel(label(quantities.short_label(name) + (" (%)" if scale == "percent" else ""), 23, 3))
@@ -67,13 +68,14 @@ def profiles(fit: Fit, names: Names = None) -> Figure:
     require_fit(fit)
     if fit.method != "ml" or math.isnan(fit.loglik):
         raise InputError("profiles needs a maximum-likelihood fit with one joint likelihood. Try `posteriors`.")
-    free, drop = free_parameters(fit), fit.diagnostics.get("critical_value", Z_95) ** 2 / 2
+    free, usual = free_parameters(fit), fit.diagnostics.get("critical_value", Z_95)
+    timing = dict.fromkeys(fit.likelihood.timing, fit.diagnostics.get("timing_critical_value", usual))
     wanted, rows, lowest = chosen(names, free, free[:MOST_PANELS]), {row.name: row for row in fit.result.rows}, -4.0
     figure, panels = grid(len(wanted), 2 if len(wanted) == 4 else 3, 1.7, sharey=True)
     for axes, name, (values, fall) in zip(panels, wanted, profile_curves(fit, wanted), strict=True):
         axes.plot(values, fall.clip(-50), color=BLUE)
-        row, levels = rows[name], np.array([-drop, -drop])
-        if fit.options.small_sample and row.interval == "profile":  # Each limit may have its own critical value.
+        row, levels = rows[name], np.full(2, -(timing.get(name, usual) ** 2) / 2)
+        if fit.options.small_sample and row.interval == "profile":  # A rare rate has a higher critical value.
             levels = np.fmin(levels, np.interp([row.lower, row.upper], values, fall, np.nan, np.nan))
         middle = np.clip(np.nan_to_num(row.estimate), values[0], values[-1])
         axes.hlines(levels, [values[0], middle], [middle, values[-1]], color=GREY, linewidth=0.8, linestyle="--")
