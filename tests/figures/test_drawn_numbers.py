@@ -128,4 +128,4 @@ def test_a_drawn_profile_meets_its_line_at_the_limits(name):
     (axes,) = figures.profiles(onsets(), name).axes
     curve, line = axes.lines
     limits = onsets().estimates.loc[name, ["lower", "upper"]].to_numpy(float)
-    assert np.interp(limits, *curve.get_data()) == approx(line.get_ydata(), abs=0.005)
+    assert np.interp(limits, *curve.get_data()) == approx(line.get_ydata()[[0, -1]], abs=0.005)

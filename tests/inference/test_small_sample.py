@@ -84,6 +84,6 @@ def test_the_warning_of_few_cases_says_which_way_the_intervals_err(cases, small_
 def test_the_dashed_lines_of_a_profile_lie_at_its_own_critical_value():
     design = DESIGNS["onset-hazard"]
     fit = design.model.fit(design.simulate(50, seed=5), small_sample=True)
-    (lines,) = hf.figures.profiles(fit, "serial_interval_shape").axes[0].collections
-    levels = [segment[0, 1] for segment in lines.get_segments()]
+    _, line = hf.figures.profiles(fit, "serial_interval_shape").axes[0].lines
+    levels = line.get_ydata()[[0, -1]]
     assert levels == pytest.approx([-(fit.diagnostics["timing_critical_value"] ** 2) / 2] * 2, abs=0.05)

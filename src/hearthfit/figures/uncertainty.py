@@ -78,7 +78,7 @@ def profiles(fit: Fit, names: Names = None) -> Figure:
         if fit.options.small_sample and row.interval == "profile":  # A rare rate has a higher critical value.
             levels = np.fmin(levels, np.interp([row.lower, row.upper], values, fall, np.nan, np.nan))
         middle = np.clip(np.nan_to_num(row.estimate), values[0], values[-1])
-        axes.hlines(levels, [values[0], middle], [middle, values[-1]], color=GREY, linewidth=0.8, linestyle="--")
+        axes.plot([values[0], middle, middle, values[-1]], levels.repeat(2), color=GREY, linewidth=0.8, linestyle="--")
         lowest = min(lowest, 1.5 * levels.min())
         axes.set_ylim(lowest, 0.3)
         _name_axis(axes, account_of(fit).quantities, name, values[0], values[-1])
