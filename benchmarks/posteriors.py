@@ -12,9 +12,7 @@ _ENOUGH = 1000
 def _seconds_for_enough(model, study, options):
     """Of the whole fit, with its warm-up and any second try. Infinite if it gives too few effective draws."""
     fit = model.fit_quietly(study, options.replace(method="bayes"))
-    # A posterior in closed form has independent draws.
-    enough = fit.diagnostics.get("min_ess", options.chains * options.draws) >= _ENOUGH
-    return fit.seconds if fit.trusted and enough else float("inf")
+    return fit.seconds if fit.trusted and fit.diagnostics["min_ess"] >= _ENOUGH else float("inf")
 
 
 def figures():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -43,7 +43,7 @@ class Surface:
         # Beyond a logit of 30, doubles cannot tell a value from its upper bound.
         self.high = np.minimum(space.start + 60 * space.step, np.where(np.isfinite(space.upper), 30, np.inf))
         # A search often asks again for the point where its last step ended.
-        self._loglik, self._information = _remembering(space.loglik), _remembering(self._differences)
+        self._loglik, self._information = _remembering(space.loglik), _remembering(partial(_information, space))
 
     def inside(self, point: Floats, held: int | None = None) -> Floats:
         """The nearest allowed point. Of an ordered pair that has crossed, the one not held gives way."""
@@ -71,12 +71,6 @@ class Surface:
     def information(self, point: Floats) -> Floats:
         """Minus the Hessian, from differences of the gradient."""
         return self._information(point)
-
-    def _differences(self, point: Floats) -> Floats:
-        shifts = np.diag(1e-5 * self.space.step)
-        rows = [self.space.loglik(point - shift)[1] - self.space.loglik(point + shift)[1] for shift in shifts]
-        matrix = np.nan_to_num(np.reshape(rows, shifts.shape) / (2e-5 * self.space.step[:, None]), posinf=0, neginf=0)
-        return (matrix + matrix.T) / 2
 
     def basis(self, information: Floats, held: int | None = None) -> Floats:
         """Columns along which the log-likelihood curves alike. None of them moves the `held` parameter."""
@@ -145,6 +139,14 @@ class Surface:
         """Whether a Newton step would gain nothing."""
         slope = peak.gradient @ self.basis(self.information(peak.point))
         return peak.loglik > -math.inf and bool(slope @ slope < NEGLIGIBLE)
+
+
+def _information(space: Space, point: Floats) -> Floats:
+    """Not a method: a surface that held its own would be a cycle, and keep a large study in memory after its use."""
+    shifts = np.diag(1e-5 * space.step)
+    rows = [space.loglik(point - shift)[1] - space.loglik(point + shift)[1] for shift in shifts]
+    matrix = np.nan_to_num(np.reshape(rows, shifts.shape) / (2e-5 * space.step[:, None]), posinf=0, neginf=0)
+    return (matrix + matrix.T) / 2
 
 
 def _remembering(function: Callable[[Floats], Answer]) -> Callable[[Floats], Answer]:
