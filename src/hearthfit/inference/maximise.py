@@ -22,6 +22,7 @@ _RANDOM_STARTS = 4
 # With every standard error below this many steps, the region is too small to hold a second branch.
 _SHARP = 0.05
 _REMEMBERED = 8
+_SHIFT = 1e-5
 # Curvature is taken to be at least this, so that a flat direction does not ask for an endless step.
 _LEAST_CURVATURE = 0.25
 
@@ -72,6 +73,11 @@ class Surface:
         """Minus the Hessian, from differences of the gradient."""
         return self._information(point)
 
+    def rough_information(self, point: Floats) -> Floats:
+        """From differences to one side, at half the cost. It is enough to steer a search or to judge a scale."""
+        here, shifts = self._loglik(point)[1], np.diag(_SHIFT * self.space.step)
+        return _symmetric([here - self.space.loglik(point + shift)[1] for shift in shifts], _SHIFT * self.space.step)
+
     def basis(self, information: Floats, held: int | None = None) -> Floats:
         """Columns along which the log-likelihood curves alike. None of them moves the `held` parameter."""
         moving = np.array([i for i in range(len(self.space)) if i != held], dtype=int)
@@ -83,6 +89,16 @@ class Surface:
 
     def is_sharp(self, information: Floats) -> bool:
         return bool((np.linalg.norm(self.basis(information), axis=1) < _SHARP * self.space.step).all())
+
+    def approach(self, peak: Peak, basis: Floats, held: int | None, tolerance: float) -> Peak:
+        """Newton steps, while they gain quickly. Near a sharp peak `climb` would first waste a step of unit length."""
+        slope = peak.gradient @ basis
+        while np.abs(slope).max(initial=0) > tolerance:
+            there = self.at(peak.point + basis @ slope, held)
+            if there.loglik < peak.loglik or np.linalg.norm(there.gradient @ basis) > np.linalg.norm(slope) / 2:
+                return max(peak, there, key=lambda each: each.loglik)
+            peak, slope = there, there.gradient @ basis
+        return peak
 
     def climb(self, point: Floats, basis: Floats, held: int | None, tolerance: float) -> Peak:
         """Go uphill along the basis until its gradient is within the tolerance."""
@@ -128,7 +144,7 @@ class Surface:
     def _settle(self, point: Floats, basis: Floats | None, held: int | None, tolerance: float) -> Peak:
         for _ in range(6):
             if basis is None:
-                basis = self.basis(self.information(self.inside(point, held)), held)
+                basis = self.basis(self.rough_information(self.inside(point, held)), held)
             peak = self.climb(point, basis, held, tolerance)
             if np.abs(peak.gradient @ basis).max(initial=0) < 10 * tolerance or (peak.point == point).all():
                 break
@@ -143,9 +159,13 @@ class Surface:
 
 def _information(space: Space, point: Floats) -> Floats:
     """Not a method: a surface that held its own would be a cycle, and keep a large study in memory after its use."""
-    shifts = np.diag(1e-5 * space.step)
+    shifts = np.diag(_SHIFT * space.step)
     rows = [space.loglik(point - shift)[1] - space.loglik(point + shift)[1] for shift in shifts]
-    matrix = np.nan_to_num(np.reshape(rows, shifts.shape) / (2e-5 * space.step[:, None]), posinf=0, neginf=0)
+    return _symmetric(rows, 2 * _SHIFT * space.step)
+
+
+def _symmetric(changes: list[Floats], widths: Floats) -> Floats:
+    matrix = np.nan_to_num(np.reshape(changes, (len(widths), len(widths))) / widths[:, None], posinf=0, neginf=0)
     return (matrix + matrix.T) / 2
 
 
@@ -169,8 +189,10 @@ def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Pe
     points += [*(space.start + scatter), *(space.start - scatter)]
     first = surface.summit(points[0], tolerance=1e-3)
     # In a large study the curvature at one peak guides every climb, and saves working it out at each start.
-    information = surface.information(first.point)
+    information = surface.rough_information(first.point)
     basis = surface.basis(information) if surface.is_sharp(information) else None
+    if basis is not None:
+        points[1:] = [surface.approach(surface.at(point), basis, None, 1e-3).point for point in points[1:]]
     peaks = [first, *(surface.summit(point, basis, tolerance=1e-3) for point in points[1:])]
     for peak in sorted(peaks, key=lambda peak: -peak.loglik):
         if not surface.peaks or surface.peaks[-1].loglik - peak.loglik > APART:

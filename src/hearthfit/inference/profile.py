@@ -68,7 +68,9 @@ class Profiler:
         plain[j] = position
         predicted = plain - basis @ (basis.T @ self.information[:, j]) * (position - near.point[j])
         start = self.surface.at(predicted, j)
-        if not (self.sharp and start.loglik > self.top.loglik - 2 * self.drop):
+        if self.sharp and start.loglik > self.top.loglik - 2 * self.drop:
+            start = self.surface.approach(start, basis, j, _TOLERANCE)
+        else:
             start = max(start, self.surface.at(plain, j), key=lambda peak: peak.loglik)
         return self.noted(self.surface.summit(start.point, basis, j, _TOLERANCE))
 

@@ -44,51 +44,48 @@ NODES = "u1[::1], u4[::1], u4[::1], f8[::1]"
 def forward(
     hazards: Floats, least: float, operation: Integers, ends: Integers, child: Integers, coefficient: Floats
 ) -> tuple[Floats, Floats]:
-    """`value`, for each leaf and node, and `partial`, for each edge the derivative of its node by its child.
+    """`value`, for each leaf and node, and `partial`, the derivatives of each node in turn by its children.
 
-    A SUM's derivatives are its coefficients, so they are not written. `least` is added to the probability of each
-    onset. It is 0, except in a search for histories that are possible.
+    Fresh memory is slow, so a SUM writes none (they are its coefficients), and a STRUCK only that by its total.
+    `least` is added to the probability of each onset. It is 0, except in a search for histories that are possible.
     """
-    value, partial = np.empty(len(hazards) + len(operation)), np.empty(len(child))
+    value, partial, written = np.empty(len(hazards) + len(operation)), np.empty(len(child) + len(operation)), 0
     for leaf in range(len(hazards)):
         value[leaf] = hazards[leaf]
     for n in range(len(operation)):
-        first, stop, total = ends[n], ends[n + 1], 0.0
-        if operation[n] == SUM:
-            for e in range(first, stop):
+        first, stop, total = np.int64(ends[n]), np.int64(ends[n + 1]), 0.0
+        shift = written - first
+        if operation[n] == SUM or operation[n] == STRUCK:
+            for e in range(ends[n], ends[n + 1]):
                 total += coefficient[e] * value[child[e]]
+            if operation[n] == STRUCK:
+                struck = -np.expm1(-total)
+                partial[written] = (1 - struck) / (least + struck) if least + struck > 1e-300 else 0.0
+                total, written = np.log(least + struck), written + 1
         elif operation[n] == MIXTURE:
             top = -1e300  # The largest term is taken out, so that the others cannot all round to 0.
             for e in range(first, stop):
                 top = max(top, coefficient[e] + value[child[e]])
             for e in range(first, stop):
-                partial[e] = np.exp(coefficient[e] + value[child[e]] - top)
-                total += partial[e]
+                partial[e + shift] = np.exp(coefficient[e] + value[child[e]] - top)
+                total += partial[e + shift]
             for e in range(first, stop):
-                partial[e] /= total
-            total = top + np.log(total)
-        elif operation[n] == STRUCK:
-            for e in range(first, stop):
-                total += coefficient[e] * value[child[e]]
-            struck = -np.expm1(-total)
-            by_total = (1 - struck) / (least + struck) if least + struck > 1e-300 else 0.0
-            for e in range(first, stop):
-                partial[e] = coefficient[e] * by_total
-            total = np.log(least + struck)
+                partial[e + shift] /= total
+            total, written = top + np.log(total), stop + shift
         else:
             # Going backwards, `seen` is the probability of what was seen, for someone not yet infected by that day.
             seen = 1.0 if operation[n] == NO_ONSET else 0.0
-            for e in range(np.int64(stop) - 1, np.int64(first) - 1, -1):
+            for e in range(stop - 1, first - 1, -1):
                 escape = np.exp(-value[child[e]])
-                partial[e] = coefficient[e] - seen
+                partial[e + shift] = coefficient[e] - seen
                 seen = escape * seen - np.expm1(-value[child[e]]) * coefficient[e]
             escaped = 1.0
             for e in range(first, stop):
                 escaped *= np.exp(-value[child[e]])
-                partial[e] *= escaped / (least + seen)
-            total = np.log(least + seen)
+                partial[e + shift] *= escaped / (least + seen)
+            total, written = np.log(least + seen), stop + shift
         value[len(hazards) + n] = total
-    return value, partial
+    return value, partial[:written]
 
 
 @kernel(f"f8[::1](f8[::1], f8[::1], {NODES})")
@@ -96,16 +93,18 @@ def backward(
     value: Floats, partial: Floats, operation: Integers, ends: Integers, child: Integers, coefficient: Floats
 ) -> Floats:
     """The derivative of the last node by each leaf, by the chain rule, from the results of `forward`."""
-    slope, leaves = np.zeros(len(value)), len(value) - len(operation)
+    slope, leaves, unread = np.zeros(len(value)), len(value) - len(operation), len(partial)
     slope[-1] = 1.0
     for n in range(len(operation) - 1, -1, -1):
-        own = slope[leaves + n]
+        own, first, stop = slope[leaves + n], np.int64(ends[n]), np.int64(ends[n + 1])
+        unread -= 0 if operation[n] == SUM else 1 if operation[n] == STRUCK else stop - first
         if own == 0 or value[leaves + n] == -np.inf:
             continue
-        if operation[n] == SUM:
+        if operation[n] == SUM or operation[n] == STRUCK:
+            own *= partial[unread] if operation[n] == STRUCK else 1.0
             for e in range(ends[n], ends[n + 1]):
                 slope[child[e]] += own * coefficient[e]
         else:
-            for e in range(ends[n], ends[n + 1]):
-                slope[child[e]] += own * partial[e]
+            for e in range(first, stop):
+                slope[child[e]] += own * partial[unread + e - first]
     return slope[:leaves]

@@ -132,7 +132,7 @@ class HistorySums:
         surface = Surface(space)
         with np.errstate(all="ignore"):
             point = surface.inside(space.point(values))
-            directions = surface.basis(surface.information(point)).T if len(space) else ()
+            directions = surface.basis(surface.rough_information(point)).T if len(space) else ()
             points = [space.values(point + step * shift) for shift in (0, *directions)]
             here, *moved = self._log_terms(summed, points)
             slopes = [np.nan_to_num((there - here) / step, posinf=0, neginf=0) for there in moved]
