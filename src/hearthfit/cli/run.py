@@ -1,9 +1,11 @@
 """Running an analysis and writing what it found."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+from hearthfit.cli.fonts import listing_fonts
 from hearthfit.cli.summary import print_results
 from hearthfit.cli.terminal import tell
 from hearthfit.data.audit import Finding
@@ -34,7 +36,8 @@ def run(
         raise InputError(f'{analysis.source.name} has no model. Add [models.NAME] with type = "onset-hazard", say.')
     for finding in study.audit.at("warning"):
         tell(f"Warning: {worded(finding)}")
-    results = carry_out(analysis, study, tell, workers, scheduler)
+    with listing_fonts() if report else nullcontext():
+        results = carry_out(analysis, study, tell, workers, scheduler)
     if results.fits or results.answers:
         print_results(results, details, worded)
         page: dict[str, str | bytes] = {}

@@ -156,7 +156,7 @@ def _weibull(shape: float, scales: Floats, days: int) -> Floats:
     With the cumulative `hazard` H(u) = (u / scale)**shape and `survival` S = exp(−H), f(u) = S(u − 1) − S(u). The
     derivative of −S is S × H × log(u / scale) by the shape, and −S × H × shape / scale by the scale.
     """
-    result = np.zeros((3, len(scales) * days))
+    result = np.empty((3, len(scales) * days))
     for c, scale in enumerate(scales):
         hazard, survival, by_shape, by_scale = 0.0, 1.0, 0.0, 0.0
         for u in range(days):

@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib import rc_context
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from hearthfit.errors import HearthfitWarning
 
 # Text stays text, so that the browser's fonts can show any script. The salt makes the output repeatable.
-_SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "hearthfit", "svg.image_inline": True, "savefig.bbox": "standard"}
+_SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "hearthfit", "svg.image_inline": True}
 
 
 class Heading(NamedTuple):
@@ -80,7 +81,9 @@ def picture(caption: str, draw: Callable[..., Figure], *given: object, **options
         with warnings.catch_warnings(), rc_context(_SVG):
             warnings.filterwarnings("ignore", message="Glyph .* missing from|Matplotlib currently does not support")
             figure = draw(*given, **options)
-            figure.savefig(image, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+            # `savefig` would draw it all twice. The dots an inch are for the parts that are images.
+            figure.set_dpi(130)
+            FigureCanvasSVG(figure).print_svg(image, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     except Exception as error:
         text = f"The figure '{draw.__name__}' could not be drawn"
         warnings.warn(f"{text}; please report it: {error!r}", HearthfitWarning, stacklevel=2)
