@@ -7,6 +7,7 @@ import pytest
 from hearthfit.data.counts.study import read_counts
 from hearthfit.errors import InputError
 from hearthfit.models.reed_frost import ReedFrost
+from hearthfit.models.reed_frost.kernels.cells import _LARGEST_KEPT
 from tests.oracles import reed_frost as oracle
 from tests.oracles.gradients import assert_gradient_matches, scattered_values
 
@@ -65,6 +66,12 @@ def test_gradient(design, size, features):
     values = scattered_values(likelihood)
     assert_gradient_matches(likelihood, values)
     assert likelihood.weights @ likelihood.pointwise(values) == pytest.approx(likelihood.loglik(values)[0])
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_gradient_where_immunity_gives_too_many_outbreaks_to_keep(design):
+    likelihood = ReedFrost(features="VXS").likelihood(every_cell([_LARGEST_KEPT, _LARGEST_KEPT + 1], design))
+    assert_gradient_matches(likelihood, scattered_values(likelihood))
 
 
 @pytest.mark.parametrize("design", DESIGNS)

@@ -31,6 +31,8 @@ INDEX_CASES, IMMUNITY, GENERATIONS = range(3)
 # Positions in `tables`: binomials of escaping the community, of escaping it before, of no protection, of a report.
 _COMMUNITY, _EARLIER, _UNPROTECTED, _REPORTING = range(4)
 _TABLES = "UniTuple(f8[:, ::1], 4)"
+_LARGEST_KEPT = 20
+"""In a larger household each outbreak's masses are worked out again for the backward sweep, to save memory."""
 
 
 @kernel(f"f8(f8[:, ::1], {_TABLES}, i8, f8[:, ::1], f8[::1])")
@@ -69,9 +71,10 @@ def _undo_earlier_wave(
 @kernel("void(f8[:, ::1], f8[:, ::1], i8, i8, i8)")
 def _begin(mass: Floats, community: Floats, s: int, index: int, fewest: int) -> None:
     """Among s people, the index case and those who do not escape the community wait for their turn."""
-    for t in range(fewest, s + 1):
-        for r in range(fewest, t + 1):
-            mass[t, r] = community[s - index, r] if t == s else 0.0
+    for cell in range(s * len(mass)):  # In one run, which is far quicker than a triangle.
+        mass.flat[cell] = 0.0
+    for r in range(fewest, s + 1):
+        mass[s, r] = community[s - index, r]
 
 
 @kernel(f"f8(f8[:, ::1], {_TABLES}, i8[::1], f8, i8, f8[::1], f8[::1], f8[::1], f8[:, ::1], f8[::1])")
@@ -90,11 +93,12 @@ def _one_size(
     """The four formulas, for outbreaks that infect up to `most` people, and then the same steps backwards."""
     n, index, generations = len(turn) - 1, design[INDEX_CASES], design[GENERATIONS]
     community, reporting = tables[_COMMUNITY], tables[_REPORTING]
-    squares, lines = np.zeros((3, n + 1, n + 1)), np.zeros((5, n + 1))
-    before, mass, gain = squares[0], squares[1], squares[2]
-    infected, reported, open_gain, infected_gain, reported_gain = lines[0], lines[1], lines[2], lines[3], lines[4]
     # Each generation but the last must infect someone, so a small household's outbreak is over in time.
     limited = 0 < generations < n - 1
+    keeps = design[IMMUNITY] > 0 and n <= _LARGEST_KEPT and not limited
+    squares, lines = np.zeros((3 + n * keeps, n + 1, n + 1)), np.zeros((5, n + 1))
+    before, gain = squares[0], squares[1]
+    infected, reported, open_gain, infected_gain, reported_gain = lines[0], lines[1], lines[2], lines[3], lines[4]
     joint = joint_turns(turn) if limited else np.zeros((0, 0, 0))
     history, joint_gain = joint, np.zeros(joint.shape)
 
@@ -102,7 +106,7 @@ def _one_size(
     if design[IMMUNITY]:
         scale = _earlier_wave(turn, tables, index, before, open_to)
     for s in range(smallest, n + 1):
-        fewest = max(s - index - most, 0)
+        fewest, mass = max(s - index - most, 0), squares[2 + s * keeps]
         _begin(mass, community, s, index, fewest)
         if limited:
             history = take_generations(mass, joint, s, fewest, generations)
@@ -128,8 +132,8 @@ def _one_size(
             infected_gain[m] += reporting[m, j] * reported_gain[j]
     mean_gain = 0.0
     for s in range(n, smallest - 1, -1):
-        fewest = max(s - index - most, 0)
-        if s < n:  # Keeping every outbreak's masses would take too much memory.
+        fewest, mass = max(s - index - most, 0), squares[2 + s * keeps]
+        if s < n and not keeps:
             _begin(mass, community, s, index, fewest)
             if limited:
                 history = take_generations(mass, joint, s, fewest, generations)

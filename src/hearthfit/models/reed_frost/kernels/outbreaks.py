@@ -18,23 +18,28 @@ from hearthfit.compiled import kernel
 @kernel("void(f8[:, ::1], f8[:, ::1], i8, i8)")
 def take_turns(mass: Floats, turn: Floats, s: int, fewest: int) -> None:
     """mass[t − 1, left] += mass[t, r] × turn[r, left], for each state in which a case waits."""
+    least = np.uint64(fewest)  # An unsigned index needs no test for counting from the end.
     for t in range(s, fewest, -1):
-        for r in range(fewest, t):
-            here = mass[t, r]
-            for left in range(fewest, r + 1):
-                mass[t - 1, left] += here * turn[r, left]
+        now, after = np.uint64(t), np.uint64(t - 1)
+        for r in range(least, now):
+            here = mass[now, r]
+            for left in range(least, r + np.uint64(1)):
+                mass[after, left] += here * turn[r, left]
 
 
 @kernel("void(f8[:, ::1], f8[:, ::1], i8, i8, f8[:, ::1], f8[:, ::1])")
 def undo_turns(mass: Floats, turn: Floats, s: int, fewest: int, gain: Floats, turn_gain: Floats) -> None:
     """gain[t, r] = Σ turn[r, left] × gain[t − 1, left]."""
+    least = np.uint64(fewest)
     for t in range(fewest + 1, s + 1):
-        for r in range(fewest, t):
-            here, total = mass[t, r], 0.0
-            for left in range(fewest, r + 1):
-                total += turn[r, left] * gain[t - 1, left]
-                turn_gain[r, left] += here * gain[t - 1, left]
-            gain[t, r] = total
+        now, after = np.uint64(t), np.uint64(t - 1)
+        for r in range(least, now):
+            here, total = mass[now, r], 0.0
+            for left in range(least, r + np.uint64(1)):
+                later = gain[after, left]
+                total += turn[r, left] * later
+                turn_gain[r, left] += here * later
+            gain[now, r] = total
 
 
 @kernel("f8[:, :, ::1](f8[:, ::1])")
