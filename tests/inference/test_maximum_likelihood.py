@@ -6,7 +6,7 @@ from scipy import optimize, stats
 import hearthfit as hf
 from benchmarks.designs import DESIGNS
 from hearthfit.inference.draws import parameter_draws
-from hearthfit.inference.maximise import Surface
+from hearthfit.inference.maximise import Surface, maximise
 from hearthfit.inference.profile import DROP
 from hearthfit.inference.space import Space
 from tests.oracles.onset_hazard import line_list
@@ -168,3 +168,16 @@ def test_the_short_cuts_for_a_large_study_give_the_same_limits_in_fewer_evaluati
     assert set(quick["interval"]) == {"profile"} and spent < len(calls) - spent
     for limit in ("lower", "upper"):
         assert ((quick[limit] - thorough[limit]).abs() < 1e-3 * (thorough["upper"] - thorough["lower"])).all()
+
+
+def test_newton_steps_reach_a_near_peak_and_never_go_down_from_afar():
+    surface = Surface(Space(hf.OnsetHazard().likelihood(hf.datasets.load("influenza_simulated")), {}))
+    top = maximise(surface)
+    information = surface.information(top.point)
+    assert surface.rough_information(top.point) == pytest.approx(information, abs=1e-4 * information.max())
+    basis, rng = surface.basis(information), np.random.default_rng(1)
+    near = surface.approach(surface.at(top.point + 0.1 * basis.sum(axis=1)), basis, None, 1e-5)
+    assert near.point == pytest.approx(top.point, abs=1e-4)
+    with np.errstate(all="ignore"):
+        for start in map(surface.at, top.point + rng.normal(0, 3, (50, len(basis)))):
+            assert surface.approach(start, basis, None, 1e-5).loglik >= start.loglik

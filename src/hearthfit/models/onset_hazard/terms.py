@@ -81,9 +81,9 @@ class Exposures:
             parts.append(from_community(terms.daily, at_risk))
         runs = Runs(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
-        struck = runs.last == onset[runs.variant]
-        stop = runs.last + ~struck
-        escaped = runs.first < stop
+        on_onset = runs.last == onset[runs.variant]
+        stop = runs.last + ~on_onset
+        struck, escaped = np.flatnonzero(on_onset), np.flatnonzero(runs.first < stop)
         leaf = self._leaves(graph, runs, struck, runs.last, runs.last + 1)
         self._struck = (runs.variant[struck], runs.source[struck], leaf)
         ill = exposed[onset[exposed] < np.inf]
@@ -94,12 +94,12 @@ class Exposures:
             np.concatenate([ill, runs.variant[escaped], candidate]),
             len(onset),
             np.concatenate([onset_node, self._leaves(graph, runs, escaped, runs.first, stop), co_primary_leaf]),
-            np.repeat([1.0, -1.0], [len(ill), escaped.sum() + len(candidate)]),
+            np.repeat([1.0, -1.0], [len(ill), len(escaped) + len(candidate)]),
         )
 
     @staticmethod
-    def _leaves(graph: Graph, runs: Runs, rows: Flags, first: Floats, stop: Floats) -> Integers:
-        days = ((day[rows] + runs.shift[rows]).astype(np.int64) for day in (first, stop))
+    def _leaves(graph: Graph, runs: Runs, rows: Integers, first: Floats, stop: Floats) -> Integers:
+        days = ((day + runs.shift)[rows].astype(np.int64) for day in (first, stop))
         return graph.leaves(*days, runs.source_rate[rows], runs.contact_rate[rows])
 
     def _co_primary_leaves(self, graph: Graph) -> tuple[Integers, Integers]:

@@ -88,7 +88,8 @@ class Graph:
         order = np.argsort(keys[example])
         wanted = keys[example[order]]
         place = np.searchsorted(known, wanted)
-        old = place < np.searchsorted(known, wanted, side="right")
+        old = place < len(known)
+        old[old] = known[place[old]] == wanted[old]
         number, new = np.empty(len(example), dtype=np.int64), np.sort(order[~old])
         number[order[old]] = numbers[place[old]]
         number[new] = self.size + np.arange(len(new))

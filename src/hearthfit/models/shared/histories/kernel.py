@@ -49,7 +49,8 @@ def forward(
     Fresh memory is slow, so a SUM writes none (they are its coefficients), and a STRUCK only that by its total.
     `least` is added to the probability of each onset. It is 0, except in a search for histories that are possible.
     """
-    value, partial, written = np.empty(len(hazards) + len(operation)), np.empty(len(child) + len(operation)), 0
+    value, partial = np.empty(len(hazards) + len(operation)), np.empty(len(child) + len(operation))
+    written = np.int64(0)
     for leaf in range(len(hazards)):
         value[leaf] = hazards[leaf]
     for n in range(len(operation)):
@@ -93,7 +94,7 @@ def backward(
     value: Floats, partial: Floats, operation: Integers, ends: Integers, child: Integers, coefficient: Floats
 ) -> Floats:
     """The derivative of the last node by each leaf, by the chain rule, from the results of `forward`."""
-    slope, leaves, unread = np.zeros(len(value)), len(value) - len(operation), len(partial)
+    slope, leaves, unread = np.zeros(len(value)), len(value) - len(operation), np.int64(len(partial))
     slope[-1] = 1.0
     for n in range(len(operation) - 1, -1, -1):
         own, first, stop = slope[leaves + n], np.int64(ends[n]), np.int64(ends[n + 1])
