@@ -46,12 +46,15 @@ def figures():
 
 
 def against_hhdynamics():
-    """The two take turns, so that a change in the machine's load falls on both."""
+    """The two take turns, so that a change in the machine's load falls on both.
+
+    One fit of ours is over within a passing spell of load, so each is repeated and counts with its mean time.
+    """
     ours, theirs = [], []
     _fits("hhdynamics", "posterior", [0])
     for seed in range(1, 6):
-        (fit,) = _fits("hhdynamics", "posterior", [seed])
-        ours.append((fit.diagnostics["min_ess"], fit.seconds))
+        fits = _fits("hhdynamics", "posterior", [seed] * 20)
+        ours.append((fits[0].diagnostics["min_ess"], np.mean([fit.seconds for fit in fits])))
         theirs.append(hhdynamics_draws(seed))
     rate = np.divide(*np.sum(ours, axis=0))
     yield Figure("hhdynamics' example: effective draws of the worst parameter", rate, "per CPU s", at_least=1100)

@@ -1,9 +1,11 @@
 """Coordinates in which a skewed posterior falls away alike on both sides of its mode."""
 
+from functools import partial
+
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.compiled import kernel
+from hearthfit.inference.density import new_sheet
 from hearthfit.inference.posterior import Posterior
 
 _REACH = 3.0
@@ -22,7 +24,6 @@ class Unskewed:
 
     def __init__(self, posterior: Posterior) -> None:
         self.space, self._posterior, self._mode = posterior.space, posterior, posterior.whiten(posterior.mode)
-        self._whitened = np.empty(len(self._mode))
         with np.errstate(all="ignore"):
             floor = posterior.density(self._mode)[0] - _REACH**2 / 2
             right, left = (
@@ -31,6 +32,8 @@ class Unskewed:
         skew = (right - left) / (right + left) * _REACH / (np.hypot(1, _REACH) - 1)
         self.skew = np.clip(skew, -_STEEPEST, _STEEPEST)
         self.nearly_normal = bool(np.abs(np.log(np.append(right, left) / _REACH)).max() < np.log(_NEARLY))
+        self.density = partial(posterior.density_with, new_sheet(self.space, self._mode, self.skew))
+        """Of a sampled point, up to a constant, and its gradient."""
 
     def _distance(self, direction: Floats, floor: float) -> float:
         near, far = _REACH / 8, _REACH * 8
@@ -49,27 +52,3 @@ class Unskewed:
         k = self.skew
         shifted = self._posterior.whiten(point) - self._mode + k
         return (shifted - k * np.sqrt(shifted**2 + 1 - k**2)) / (1 - k**2)
-
-    def density(self, sampled: Floats) -> tuple[float, Floats]:
-        """Up to a constant, and its gradient."""
-        _whiten(sampled, self._mode, self.skew, self._whitened)
-        density, gradient = self._posterior.density(self._whitened)
-        return density + _add_jacobian(sampled, self.skew, gradient), gradient
-
-
-@kernel("void(f8[::1], f8[::1], f8[::1], f8[::1])")
-def _whiten(sampled: Floats, mode: Floats, skew: Floats, whitened: Floats) -> None:
-    for i, u in enumerate(sampled):
-        whitened[i] = mode[i] + u + skew[i] * (np.sqrt(1 + u * u) - 1)
-
-
-@kernel("f8(f8[::1], f8[::1], f8[::1])")
-def _add_jacobian(sampled: Floats, skew: Floats, gradient: Floats) -> float:
-    """The log of the Jacobian. `gradient` comes by the whitened point, and is left by the sampled one."""
-    total = 0.0
-    for i, u in enumerate(sampled):
-        root = np.sqrt(1 + u * u)
-        stretch = 1 + skew[i] * u / root
-        total += np.log(stretch)
-        gradient[i] = gradient[i] * stretch + skew[i] / (root**3 * stretch)
-    return total

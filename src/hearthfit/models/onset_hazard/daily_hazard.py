@@ -47,12 +47,17 @@ class DailyHazard:
         self.co_primary_rate = self._growth.start + (len(course.level) if self._growing else 0)
         self.course_begins = interval.kinds * interval.days
         self._curve = np.concatenate([np.zeros(self.course_begins), course.level, [1.0]])
+        self._curve_varies = self._growing or bool(interval.parameters)
+        if not interval.parameters:
+            self._curve[: self.course_begins] = interval.curve(np.zeros(0))[0]
         self.unit_day = len(self._curve) - 1
 
     def arrays(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """The rates, the curve, and the serial interval with its slopes."""
-        rates, interval, curve = self._rates(values), self.interval.curve(values), self._curve.copy()
-        curve[: self.course_begins] = interval[0]
+        rates, interval, curve = self._rates(values), self.interval.curve(values), self._curve
+        if self._curve_varies:
+            curve = curve.copy()
+            curve[: self.course_begins] = interval[0]
         if self._growing:
             curve[self.course_begins : -1] *= rates[self._growth]
         if self._co_primary:
@@ -66,7 +71,8 @@ class DailyHazard:
         if self._growing:
             by_rate[self._growth.start : self.co_primary_rate] = by_curve[self.course_begins : -1] * self.course.level
         gradient = self._rates.pull_back(values, rates, by_rate)
-        self.interval.pull_back(values, interval, by_curve[: self.course_begins], gradient)
+        if self._curve_varies:
+            self.interval.pull_back(values, interval, by_curve[: self.course_begins], gradient)
         if self._co_primary and 0 < values[-1] < 1:
             gradient[-1] = by_rate[-1] / (1 - values[-1]) - by_rate[-2] / values[-1]
         return total, gradient
