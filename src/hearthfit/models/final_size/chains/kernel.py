@@ -166,9 +166,12 @@ def _sum_over_chains(
     value, flow = np.full(nodes.max(), one), np.zeros(nodes.max())
     for p, s in enumerate(shape):
         first, count, last = input_ends[p], input_ends[p + 1] - input_ends[p], nodes[s] - 1
-        for n in range(1, last + 1):
-            value[n], flow[n] = probabilities[inputs[first + n - 1]] if n <= count else zero, 0.0
-        for e in range(step_ends[s], step_ends[s + 1]):
+        begin, stop = np.uint64(step_ends[s]), np.uint64(step_ends[s + 1])  # Unsigned indices are quicker.
+        for n in range(np.uint64(1), np.uint64(last + 1)):
+            value[n], flow[n] = zero, 0.0
+        for n in range(count):
+            value[n + 1] = probabilities[inputs[first + n]]
+        for e in range(begin, stop):
             n = steps[e, 0]
             value[n] = _add(logs, value[n], coefficients[e], value[steps[e, 1]], value[steps[e, 2]])
         if not logs and not value[last] > _SMALLEST_PLAIN:
@@ -176,7 +179,8 @@ def _sum_over_chains(
         pieces[p] = value[last] if logs else np.log(value[last])
         total += weights[p] * pieces[p]
         flow[last] = weights[p]
-        for e in range(step_ends[s + 1] - 1, step_ends[s] - 1, -1):
+        for back in range(begin, stop):
+            e = np.uint64(begin + stop - back - np.uint64(1))
             n, a, b = steps[e, 0], steps[e, 1], steps[e, 2]
             if value[n] > zero:
                 share = flow[n] * _share(logs, value[n], coefficients[e], value[a], value[b])
