@@ -74,7 +74,7 @@ class Surface:
         return self._information(point)
 
     def rough_information(self, point: Floats) -> Floats:
-        """From differences to one side, at half the cost. It is enough to steer a search or to judge a scale."""
+        """From differences to one side, at half the cost. It is enough to judge a scale, or near a sharp peak."""
         here, shifts = self._loglik(point)[1], np.diag(_SHIFT * self.space.step)
         return _symmetric([here - self.space.loglik(point + shift)[1] for shift in shifts], _SHIFT * self.space.step)
 
@@ -144,7 +144,7 @@ class Surface:
     def _settle(self, point: Floats, basis: Floats | None, held: int | None, tolerance: float) -> Peak:
         for _ in range(6):
             if basis is None:
-                basis = self.basis(self.rough_information(self.inside(point, held)), held)
+                basis = self.basis(self.information(self.inside(point, held)), held)
             peak = self.climb(point, basis, held, tolerance)
             if np.abs(peak.gradient @ basis).max(initial=0) < 10 * tolerance or (peak.point == point).all():
                 break

@@ -180,10 +180,10 @@ def _sum_over_chains(
         total += weights[p] * pieces[p]
         flow[last] = weights[p]
         for back in range(begin, stop):
-            e = np.uint64(begin + stop - back - np.uint64(1))
-            n, a, b = steps[e, 0], steps[e, 1], steps[e, 2]
+            step = begin + stop - back - np.uint64(1)
+            n, a, b = steps[step, 0], steps[step, 1], steps[step, 2]
             if value[n] > zero:
-                share = flow[n] * _share(logs, value[n], coefficients[e], value[a], value[b])
+                share = flow[n] * _share(logs, value[n], coefficients[step], value[a], value[b])
                 flow[a] += share
                 flow[b] += share
         for n in range(count):
