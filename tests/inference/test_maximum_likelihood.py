@@ -181,3 +181,21 @@ def test_newton_steps_reach_a_near_peak_and_never_go_down_from_afar():
     with np.errstate(all="ignore"):
         for start in map(surface.at, top.point + rng.normal(0, 3, (50, len(basis)))):
             assert surface.approach(start, basis, None, 1e-5).loglik >= start.loglik
+
+
+def test_an_estimate_that_another_follows_without_end_takes_no_derived_value_with_it():
+    """Every pair with a case has two, and larger households show no spread: the rate and the exponent both run off."""
+    cells = [(2, 0, 1), (2, 2, 1), (3, 0, 3), (4, 1, 1), (4, 2, 2), (5, 2, 2), (5, 4, 1), (6, 4, 1)]
+    study = hf.read_counts(pd.DataFrame(cells, columns=["size", "cases", "households"]), design="cohort")
+    fit = hf.ReedFrost(features="P").fit(study)
+    assert not fit.trusted and "no-maximum" in [warning.code for warning in fit.warnings]
+    found = fit.estimates["estimate"]
+    by_size = found[[f"transmission_probability[size={n}]" for n in range(2, 7)]].to_numpy()
+    assert found["household_rate"] == np.inf and by_size[[0, 2, 3, 4]] == pytest.approx([1, 0, 0, 0], abs=1e-3)
+    assert found["transmission_probability"] == pytest.approx(np.average(by_size, weights=[4, 9, 12, 15, 6]))
+
+
+def test_a_shape_at_its_bound_with_a_scale_that_settles_is_a_maximum():
+    design = DESIGNS["onset-hazard"]
+    fit = design.model.fit(design.simulate(50, seed=24))
+    assert fit.estimates.loc["serial_interval_shape", "estimate"] == 50 and fit.trusted

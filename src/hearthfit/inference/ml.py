@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,10 @@ from hearthfit.parameters.transforms import constrain
 
 Intervals = Literal["profile", "delta", "none"]
 _RESTARTS = 10
+_ALL_THE_WAY = 100
+"""Steps."""
+_SLIGHT = 0.01
+"""A fall in log-likelihood."""
 
 
 def fit_ml(
@@ -108,6 +113,22 @@ class _Maximum:
         point[j] = self.profiler.end(j, side)
         return self.profiler.surface.at(point, j).loglik > self.top.loglik - 10 * NEGLIGIBLE
 
+    @cached_property
+    def _outward(self) -> Floats:
+        """How the estimates at an end run on. One that others must follow stays, as alone it leaves the maximum."""
+
+        def keeps_the_fit(way: Floats) -> bool:
+            there = self.top.point + _ALL_THE_WAY * way
+            return not way.any() or not self.space.loglik(there)[0] < self.top.loglik - _SLIGHT
+
+        outward = self.side * self.space.step
+        return outward if keeps_the_fit(outward) else outward * [keeps_the_fit(way) for way in np.diag(outward)]
+
+    def _leading_others_off(self) -> Flags:
+        """A follower that stays near its start has a limit of its own, as a delay's scale has when its shape grows."""
+        far = np.abs(self.top.point - self.space.start) > FAR * self.space.step
+        return (self._outward != self.side * self.space.step) & (far & ~self.flat & (self.side == 0)).any()
+
     def result(self, *more: Notice) -> Result:
         space = self.space
         values = space.values(self.top.point)
@@ -152,7 +173,7 @@ class _Maximum:
         if not len(quantity.uses):
             value = float(derived.compute(self.space.values(point[None]))[0])
             return Estimate(derived.name, value, value, value, "fixed", derived.label)
-        estimate = quantity.running_on(point, self.side * self.space.step)
+        estimate = quantity.running_on(point, self._outward)
         for j in np.intersect1d(quantity.uses, np.flatnonzero(self.flat)):
             moved = [self.profiler.held_at(j, point[j] + way * FAR * self.space.step[j], self.top) for way in (-1, 1)]
             if np.ptp(quantity.at(np.array([point, *(peak.point for peak in moved)]))) > 0.01:
@@ -199,6 +220,14 @@ class _Maximum:
                 "maximum-not-unique",
                 [row for row, shared in zip(rows, self.shared, strict=True) if shared],
                 "The maximum is not unique: other values of {} fit equally well. Quote the interval alone.",
+            ),
+            *named(
+                "no-maximum",
+                [row for row, leads in zip(rows, self._leading_others_off(), strict=True) if leads],
+                "The likelihood has no maximum: {} runs to the end of its range, and takes another parameter with it. "
+                "That one's estimate and limits show only where the search stopped. Use a simpler model, or "
+                "method = 'bayes'.",
+                True,
             ),
             *named("open-interval", endless, "The data leave the interval of {} without a limit on one side."),
             *named(
