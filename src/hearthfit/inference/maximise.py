@@ -190,8 +190,9 @@ def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Pe
     first = surface.summit(points[0], tolerance=1e-3)
     # In a large study the curvature at one peak guides every climb, and saves working it out at each start.
     information = surface.rough_information(first.point)
-    basis = surface.basis(information) if surface.is_sharp(information) else None
-    if basis is not None:
+    basis = None
+    if surface.is_sharp(information):
+        basis = surface.basis(information)
         points[1:] = [surface.approach(surface.at(point), basis, None, 1e-3).point for point in points[1:]]
     peaks = [first, *(surface.summit(point, basis, tolerance=1e-3) for point in points[1:])]
     for peak in sorted(peaks, key=lambda peak: -peak.loglik):

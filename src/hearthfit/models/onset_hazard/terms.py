@@ -99,7 +99,8 @@ class Exposures:
 
     @staticmethod
     def _leaves(graph: Graph, runs: Runs, rows: Integers, first: Floats, stop: Floats) -> Integers:
-        days = ((day + runs.shift)[rows].astype(np.int64) for day in (first, stop))
+        shift = runs.shift[rows]
+        days = ((day[rows] + shift).astype(np.int64) for day in (first, stop))
         return graph.leaves(*days, runs.source_rate[rows], runs.contact_rate[rows])
 
     def _co_primary_leaves(self, graph: Graph) -> tuple[Integers, Integers]:

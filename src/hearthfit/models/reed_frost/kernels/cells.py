@@ -71,7 +71,7 @@ def _undo_earlier_wave(
 @kernel("void(f8[:, ::1], f8[:, ::1], i8, i8, i8)")
 def _begin(mass: Floats, community: Floats, s: int, index: int, fewest: int) -> None:
     """Among s people, the index case and those who do not escape the community wait for their turn."""
-    for cell in range(s * len(mass)):  # In one run, which is far quicker than a triangle.
+    for cell in range(fewest * len(mass), s * len(mass)):  # In one run, which is far quicker than a triangle.
         mass.flat[cell] = 0.0
     for r in range(fewest, s + 1):
         mass[s, r] = community[s - index, r]
