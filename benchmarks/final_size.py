@@ -81,13 +81,6 @@ def _scale():
         model = FinalSize(susceptibility="~ age", infectivity="~ age")
         return model.likelihood(hf.read_people(frame, design="cohort")).loglik(np.full(4, 0.9))
 
-    def refused():
-        try:
-            household(np.arange(40), 1)
-        except hf.InputError:
-            return
-        raise AssertionError("The household was not refused.")
-
     yield Figure(
         "Final size, 15 of 20 infected in 3 classes: first likelihood",
         cpu_seconds(lambda: household(np.arange(20) % 3, np.arange(20) < 15)),
@@ -99,4 +92,3 @@ def _scale():
         "CPU s",
         at_most=1,
     )
-    yield Figure("Final size, 40 infected who all differ: refusal", cpu_seconds(refused), "CPU s", at_most=1)

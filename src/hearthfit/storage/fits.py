@@ -186,7 +186,8 @@ def _still_holds(fit: Fit, parameters: list[str], loglik: float) -> bool:
     except InputError:
         return False
     # Another processor or library differs in the last digits only, but those can lead to other draws.
-    noise = 6 * fit.diagnostics.get("loglik_error", 0.0)
+    stated = (facts.get("loglik_error") for facts in (fit.diagnostics, *(n.fields for n in fit.result.cautions)))
+    noise = 6 * max((error for error in stated if isinstance(error, float)), default=0.0)
     return bool(np.isclose(_loglik_at_values(fit), loglik, rtol=1e-8, atol=1e-6 + noise, equal_nan=True))
 
 

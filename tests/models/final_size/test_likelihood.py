@@ -96,7 +96,7 @@ def test_a_weight_counts_a_household_that_often_and_copies_cost_nothing():
     written_out = FinalSize(**oracle.OPTIONS).likelihood(likelihood.study.unweighted())
     assert written_out.loglik(values)[0] == pytest.approx(likelihood.loglik(values)[0], abs=1e-10)
     assert likelihood.weights @ likelihood.pointwise(values) == pytest.approx(likelihood.loglik(values)[0], abs=1e-10)
-    assert len(written_out._chains.layout.circuit.shape) == len(likelihood._chains.layout.circuit.shape)
+    assert len(written_out.sums._listed.layout.circuit.shape) == len(likelihood.sums._listed.layout.circuit.shape)
 
 
 def test_a_size_beyond_the_rows_changes_only_the_size_effect():
@@ -107,11 +107,10 @@ def test_a_size_beyond_the_rows_changes_only_the_size_effect():
     assert "1 household has more members than rows" in fit.warnings[0]
 
 
-def test_refuses_a_household_past_the_limit_but_simulates_it():
+def test_a_household_past_the_limit_is_sampled_and_simulated():
     frame = pd.DataFrame({"household": ["barracks"] * 400 + ["flat"], "age": range(401), "infected": 1})
     model, study = FinalSize(susceptibility="~ age", infectivity="~ age"), hf.read_people(frame, design="cohort")
-    with pytest.raises(hf.InputError, match=r"household barracks \(row \d\) to sum.*bands\(\)"):
-        model.fit(study)
+    assert model.likelihood(study).sums._sampled.tolist() == [True, False]
     assert model.likelihood(study).simulate(np.ones((1, 4)), np.random.default_rng(0)).status.shape == (1, 401)
 
 

@@ -111,7 +111,7 @@ def test_simulated_results_have_the_probabilities_of_the_likelihood(design):
 def test_sources_agree_with_every_graph(design, test):
     frame = with_days(oracle.random_frame([1, 2, 2, 3, 3, 3] * 3, 4, design != "cohort"))
     likelihood, values = prepared(frame, design, test=test, community_per_day=True)
-    found = likelihood._sources(values, likelihood.evidence.factors(np.empty(0)))
+    found = likelihood.sums.sources(values)
     expected = np.hstack(
         [oracle.sources_from_every_graph(people, **test) for people in oracle.households(frame, TRUTH)]
     )
@@ -161,8 +161,6 @@ def test_the_stated_limits(most, shape):
         ({"community_per_day": True, "community": False}, "cannot go with"),
         ({"community_per_day": True}, r"missing for household barracks \(row"),
         ({"test": KNOWN, "infectivity": "~ load"}, r"infectivity needs load, missing for household barracks"),
-        ({"test": KNOWN, "susceptibility": "~ age"}, "household barracks .* every status uncertain"),
-        ({"test": KNOWN, "susceptibility": "~ age", "dispersion": True}, "household barracks .* with `dispersion`"),
     ],
 )
 def test_refusals(options, message):

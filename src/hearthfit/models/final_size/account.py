@@ -39,13 +39,19 @@ class FinalSizeAccount(Account[FinalSizeOptions, FinalSizeLikelihood]):
     )
 
     def methods(self) -> Iterator[str]:
-        model = self.model
+        model, sums = self.model, self.likelihood.sums
+        summed = (
+            "All chains of transmission were summed over exactly."
+            if sums.exact
+            else "Chains of transmission were summed over exactly where they were few. In the other households the "
+            f"sum was estimated by importance sampling, with {sums.draws:,} draws each."
+        )
         links = "links" if model.dispersion else "independent links"
         yield (
             f"We fitted a final-size model of who was infected, in which infection passes along {links} between "
-            "people (Tsang et al. 2019). All chains of transmission were summed over exactly."
+            f"people (Tsang et al. 2019). {summed}"
         )
-        yield from hazard_methods(self.likelihood.hazards, model)
+        yield from hazard_methods(self.likelihood.hazards, model, sums.exact)
         if model.community_per_day:
             yield (
                 "Each person's hazard from the community was proportional to their days at risk, of which the mean "

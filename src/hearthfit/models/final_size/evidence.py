@@ -1,6 +1,8 @@
 """What each person's recorded status says of their true one."""
 
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -26,7 +28,6 @@ class Evidence:
             ]
         )
         self.imperfect = given.sensitivity != 1 or given.specificity != 1
-        self._primary = study.primary
         tested = ~study.primary & ~np.isnan(study.infected) & self.imperfect
         self.result: Integers = np.where(tested, study.infected, NO_RESULT).astype(np.int64)
         may_be_missed = (self.result == NEGATIVE) & (given.sensitivity != 1)
@@ -35,6 +36,11 @@ class Evidence:
         """The study with a blank for each status that the test leaves in doubt."""
         if self.imperfect:
             self.certain = replace(study, infected=np.where(may_be_missed | may_be_false, np.nan, study.infected))
+
+    def take(self, people: Integers) -> Self:
+        taken = copy(self)
+        taken.result, taken.certain = self.result[people], self.certain.take(people)
+        return taken
 
     def factors(self, own: Floats) -> Floats:
         """`own` holds the values of the accuracies' parameters."""
@@ -51,4 +57,4 @@ class Evidence:
         if not self.imperfect:
             return infected
         sensitivity, specificity = self.accuracies(own)
-        return self._primary | (rng.random(len(infected)) < np.where(infected, sensitivity, 1 - specificity))
+        return self.certain.primary | (rng.random(len(infected)) < np.where(infected, sensitivity, 1 - specificity))

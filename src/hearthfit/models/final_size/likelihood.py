@@ -14,14 +14,12 @@ from hearthfit.inference.likelihood import Likelihood
 from hearthfit.models.abilities import Arrangements, Expected, Vaccinating
 from hearthfit.models.final_size import reported, time_at_risk
 from hearthfit.models.final_size.cautions import collinear_cautions, enrolment_cautions
-from hearthfit.models.final_size.chains.sources import Sources
-from hearthfit.models.final_size.chains.sums import ChainSums
-from hearthfit.models.final_size.dispersed.sums import DispersedSums
 from hearthfit.models.final_size.evidence import Evidence
 from hearthfit.models.final_size.members import Members
 from hearthfit.models.final_size.options import FinalSizeOptions
 from hearthfit.models.final_size.risks.expected import MOST_EXACT, Risks
 from hearthfit.models.final_size.simulator import gamma_draws, spread
+from hearthfit.models.final_size.sums import StudySums
 from hearthfit.models.prediction import SummingOutbreaks
 from hearthfit.models.shared.hazards import Hazards
 from hearthfit.models.shared.whole_outbreaks import DISPERSION, refuse_periods
@@ -61,44 +59,16 @@ class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
         self.derived = reported.probabilities(self.hazards, self._dispersion, self.mean_days)
         self.members = Members(self.hazards, self.parameters, relative_days if days is None else days)
 
-    # These are made on first use, since a simulation has no need of them and no limit on a household's size.
     @cached_property
-    def _chains(self) -> ChainSums:
-        return ChainSums(self.evidence, self.members)
-
-    @cached_property
-    def _dispersed(self) -> DispersedSums:
-        return DispersedSums(self.evidence, self.members)
-
-    @cached_property
-    def _sources(self) -> Sources:
-        return Sources(self.evidence, self.members)
+    def sums(self) -> StudySums:
+        """Made on first use, since a simulation has no need of them."""
+        return StudySums(self.evidence, self.members, self.parameters, self._model.fixed, self._test, self._dispersion)
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
-        rates = self.members.rates(values)
-        if self._dispersion is None and not self.evidence.imperfect:
-            loglik, by_rate = self._chains.without_test(rates)
-            return loglik, self.members.pull_back(values, rates, by_rate)
-        factors = self.evidence.factors(values[self._test])
-        if self._dispersion is None:
-            loglik, by_rate, expected = self._chains.loglik(rates, factors)
-            gradient = self.members.pull_back(values, rates, by_rate)
-        else:
-            loglik, by_rate, expected, by_shape = self._dispersed.loglik(rates, factors, values[self._dispersion])
-            gradient = self.members.pull_back(values, rates, by_rate)
-            gradient[self._dispersion] = by_shape
-        validation, by_accuracy = self._accuracies.loglik(values[self._test])
-        gradient[self._test] = self.evidence.pull_back(factors, expected) + by_accuracy
-        return loglik + validation, gradient
-
-    def _of_households(self, values: Floats) -> Floats:
-        rates, factors = self.members.rates(values), self.evidence.factors(values[self._test])
-        if self._dispersion is None:
-            return self._chains.pointwise(rates, factors)
-        return self._dispersed.pointwise(rates, factors, values[self._dispersion])
+        return self.sums.loglik(values)
 
     def pointwise(self, values: Floats) -> Floats:
-        return np.append(self._of_households(values), self._accuracies.pointwise(values[self._test]))
+        return np.append(self.sums.by_household(values), self._accuracies.pointwise(values[self._test]))
 
     @property
     def weights(self) -> Floats:
@@ -131,7 +101,7 @@ class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
                 "The sources of infection are listed for recorded cases, so they would leave out those whom the test "
                 "missed. The baseline of `interventions` gives the expected risk of true infection from each source."
             )
-        community, household = self._sources(values, self.evidence.factors(values[self._test]))
+        community, household = self.sums.sources(values)
         return ({"community": community} if self.hazards.from_community else {}) | {"household": household}
 
     def expected_cases(
@@ -152,7 +122,7 @@ class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
         study = self.study
         if self._accuracies.loglik(values[self._test])[0] == -np.inf:
             return "The test's validation counts rule out a value under `fixed`. Give the figure itself under `test`."
-        failing = ~(self._of_households(values) > -np.inf)[study.household] & ~study.primary
+        failing = ~(self.sums.by_household(values) > -np.inf)[study.household] & ~study.primary
         cases = failing & (study.infected == 1)
         return (
             f"{study.file}: nothing in this model can have infected "
@@ -166,6 +136,7 @@ class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
             *collinear_cautions(self.evidence.certain, self.members, self.parameters, list(free)),
             *enrolment_cautions(self.study, fitted=bool(free)),
             *self.follow_up_cautions(values, free),
+            *self.sums.cautions(values),
         ]
 
     def follow_up_cautions(self, values: Floats, free: Sequence[str]) -> list[Notice]:

@@ -1,21 +1,26 @@
-"""The refusal of a household that has too many chains of transmission to sum over."""
+"""Which households have too many chains of transmission to list."""
 
-import numpy as np
-
-from hearthfit.arrays import Integers
+from hearthfit.arrays import Flags, Floats
 from hearthfit.data.people.study import Study
-from hearthfit.errors import InputError, listing
+from hearthfit.errors import InputError
 
 MAX_STEPS = 3_000_000
+"""Of one household, in a study that is summed exactly throughout."""
+MAX_STEPS_IN_ALL = 100 * MAX_STEPS
+# A few hundred drawn chains cost about as much as the first, and the fewest as much as the second.
+_CHEAP_STEPS = (100_000, 10_000)
 
 
-def too_large(study: Study, households: Integers, most: str) -> InputError:
-    """`most` says how many people the limit allows."""
-    firsts = study.first_member[np.unique(households)]
-    names = [f"household {study.household_id.show(study.household_id.values[i])} (row {study.row[i]})" for i in firsts]
-    return InputError(
-        f"{study.file}: too many different people are infected or of uncertain status in {listing(names)} to sum over "
-        f"every chain of transmission. The limit is {MAX_STEPS:,} steps for a household: {most}. An imperfect `test` "
-        "makes every status uncertain. Group a covariate with bands(), use fewer covariates, or leave those "
-        "households out with `keep`."
+def to_sample(study: Study, steps: Floats, distinct: Floats) -> Flags:
+    """None if all are within the limits, and otherwise all that are not cheap.
+
+    `steps` are each household's. `distinct` has those that count towards MAX_STEPS_IN_ALL.
+    """
+    for most in (MAX_STEPS, *_CHEAP_STEPS):
+        within = distinct[distinct <= most].sum() <= MAX_STEPS_IN_ALL
+        if within and (most < MAX_STEPS or steps.max() <= most):
+            return steps > most
+    raise InputError(
+        f"{study.file}: with `dispersion`, its {len(distinct):,} distinct households need over "
+        f"{MAX_STEPS_IN_ALL:,} steps in all. Group a covariate with bands(), or use fewer covariates."
     )

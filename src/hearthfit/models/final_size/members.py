@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +14,25 @@ from hearthfit.parameters.rates import Rates, distinct_rows
 
 NO_RATE = -1
 LARGEST_RATE = 1e300
+
+
+class Inputs(NamedTuple):
+    """The parameters' values, as the sums over chains need them."""
+
+    rates: Floats
+    factors: Floats
+    """The evidence's."""
+    dispersion: float | None
+
+
+class Slopes(NamedTuple):
+    """A log-likelihood, and what its gradient is made from."""
+
+    loglik: float
+    by_rate: Floats
+    expected: Floats
+    """The number of people behind each of the evidence's factors, given the data."""
+    by_dispersion: float
 
 
 def alike_runs(run: Integers, *columns: np.ndarray) -> tuple[Integers, Integers]:
@@ -61,6 +82,12 @@ class Members:
         self.option_row: Integers = rows[np.argsort(self.contact[contacts.person[rows]], kind="stable")]
         self.option_class: Integers = self.contact[contacts.person[self.option_row]]
         self.option_probability: Floats = contacts.chance[self.option_row]
+
+    def take(self, people: Integers) -> Self:
+        """With these people's `source` and `contact` alone, and the same rates."""
+        taken = copy(self)
+        taken.source, taken.contact = self.source[people], self.contact[people]
+        return taken
 
     def rates(self, values: Floats) -> Floats:
         return np.minimum(self._rates(values) * self._multipliers, LARGEST_RATE)

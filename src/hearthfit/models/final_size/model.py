@@ -20,7 +20,8 @@ class FinalSize(FinalSizeOptions):
 
     The community and each housemate would infect a person with probability 1 − exp(−hazard), independently.
     The infected are those whom such links reach from the community or a primary case (Tsang et al. 2019). Chains
-    of transmission, unknown statuses and missing susceptibility covariates are summed out exactly.
+    of transmission, unknown statuses and missing susceptibility covariates are summed out: exactly, or from a
+    sample of chains in a household that has too many.
 
     Keywords:
         susceptibility, infectivity: formulas, such as "~ child + index(antiviral)".

@@ -66,7 +66,7 @@ def follow_up_cautions(
     with np.errstate(all="ignore"):
         try:
             surfaces = [Surface(Space(likelihood, fixed)) for likelihood in (plain, timed)]
-        except InputError:  # The option would not work either: it rules out a case, or a household is too large.
+        except InputError:  # The option would not work either: it rules out a case, or the study is too large.
             return []
         without, per_day = (s.summit(s.inside(s.space.point(values)), tolerance=1e-3) for s in surfaces)
         gain, shift = per_day.loglik - without.loglik, _largest_shift(surfaces[1], without, per_day)

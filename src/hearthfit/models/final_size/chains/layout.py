@@ -1,5 +1,6 @@
 """From a study to the kernel's arrays, with everything that repeats merged."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,6 @@ from hearthfit.data.people.study import Study
 from hearthfit.models.final_size.chains.kernel import Circuit
 from hearthfit.models.final_size.chains.recursion import ESCAPED, NONE, UNKNOWN, Alike, Program, program, size_of
 from hearthfit.models.final_size.evidence import RESULTS
-from hearthfit.models.final_size.limits import MAX_STEPS, too_large
 from hearthfit.models.final_size.members import NO_RATE, Members, alike_runs
 
 
@@ -25,6 +25,29 @@ class _Rows(NamedTuple):
 
     def take(self, rows: Integers) -> "_Rows":
         return _Rows(*(column[rows] for column in self))
+
+
+class _Shapes(NamedTuple):
+    distinct: list[tuple[Alike, ...]]
+    of_piece: Integers
+    first_row: Integers
+    """Of each piece."""
+    sources: Integers
+    """The infectivities of each piece in turn."""
+    first_source: Integers
+
+
+def _shapes(rows: _Rows) -> _Shapes:
+    firsts = np.flatnonzero(np.diff(rows.piece, prepend=-1))
+    new_source = ((np.diff(rows.source, prepend=NONE) != 0) | (np.diff(rows.piece, prepend=-1) != 0)) & (
+        rows.source != NONE
+    )
+    earlier = np.cumsum(new_source) - new_source
+    local = np.where(rows.source == NONE, NONE, np.cumsum(new_source) - 1 - earlier[firsts][rows.piece])
+    example, shape_of = alike_runs(rows.piece, rows.status, rows.people, local)
+    described, ends = np.column_stack([rows.status, rows.people, local]), np.append(firsts, len(local))
+    shapes = [tuple(Alike(*row) for row in described[ends[p] : ends[p + 1]].tolist()) for p in example]
+    return _Shapes(shapes, shape_of, firsts, rows.source[new_source], earlier[firsts])
 
 
 class Layout:
@@ -44,7 +67,14 @@ class Layout:
         rows = rows.take(at)._replace(piece=piece)
         seeded, at = matches(example, seeds[0])
         self._seeded, self._seed_source, self._seed_count = seeded, seeds[1][at], seeds[2][at]
-        self.circuit = self._circuit(rows, np.bincount(self.piece, study.weight[study.first_member][self.household]))
+        self._rows, self._shapes = rows, _shapes(rows)
+
+    @property
+    def steps(self) -> Floats:
+        """For each household, about how many its largest piece takes. Found without writing the circuit."""
+        steps, shapes = np.zeros(self._study.households), self._shapes
+        np.maximum.at(steps, self.household, np.array([*map(size_of, shapes.distinct)])[shapes.of_piece][self.piece])
+        return steps
 
     def _pieces(self, result: Integers) -> tuple[_Rows, Integers, Integers]:
         """The rows; each piece's household; and whether all its household's cases are given, not explained."""
@@ -73,25 +103,14 @@ class Layout:
         order = np.argsort(piece, kind="stable")
         return piece[order], source[order], count[order]
 
-    def _circuit(self, rows: _Rows, weights: Floats) -> Circuit:
-        firsts = np.flatnonzero(np.diff(rows.piece, prepend=-1))
-        new_source = ((np.diff(rows.source, prepend=NONE) != 0) | (np.diff(rows.piece, prepend=-1) != 0)) & (
-            rows.source != NONE
-        )
-        earlier = np.cumsum(new_source) - new_source
-        local = np.where(rows.source == NONE, NONE, np.cumsum(new_source) - 1 - earlier[firsts][rows.piece])
-        example, shape_of = alike_runs(rows.piece, rows.status, rows.people, local)
-        described, ends = np.column_stack([rows.status, rows.people, local]), np.append(firsts, len(local))
-        shapes = [tuple(Alike(*row) for row in described[ends[p] : ends[p + 1]].tolist()) for p in example]
-        refused = np.array([size_of(shape) > MAX_STEPS for shape in shapes])[shape_of][self.piece]
-        if refused.any():
-            most = "14 such people if all differ in susceptibility, 11 if in infectivity too, and 227 if all are alike"
-            raise too_large(self._study, self.household[refused], most)
+    @cached_property
+    def circuit(self) -> Circuit:
+        rows, (shapes, shape_of, firsts, sources, first_source), study = self._rows, self._shapes, self._study
         programs = [program(shape) for shape in shapes]
 
         # Every piece gets its own copy of its program's pressures and probabilities, and then equal ones are merged.
         piece, own, first_pressure = self._copies([p.pressures for p in programs], shape_of)
-        pressure, outside, sums = self._pressures(programs, piece, own, rows.source[new_source], earlier[firsts])
+        pressure, outside, sums = self._pressures(programs, piece, own, sources, first_source)
         piece, own, first_probability = self._copies([p.probabilities for p in programs], shape_of)
         alike, *acting = np.concatenate([p.probabilities for p in programs])[own].T
         contact = rows.contact[firsts[piece] + alike]
@@ -110,7 +129,7 @@ class Layout:
             shape_of,
             first_probability,
             probability,
-            weights,
+            np.bincount(self.piece, study.weight[study.first_member][self.household]),
         )
 
     def weighted(self, term_weights: Floats, factors: Floats) -> Circuit:

@@ -48,7 +48,7 @@ class Sources:
         self._layout = self._changed(study, evidence.result, case[self._case], stand_in[self._case])
 
     def _changed(self, study: Study, result: Integers, case: Integers, stand_in: Integers) -> Layout:
-        members, contacts = self._members, int(self._members.contact.max()) + 1
+        members, contacts = self._members, int(self._members.option_class.max()) + 1
         household, person = matches(study.household[case], study.household)
         gaining = np.flatnonzero(np.isin(self._change, (_LINKED_ONLY, _SOLE_ONLY)))
         order = np.argsort(np.append(household, gaining), kind="stable")

@@ -18,19 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hearthfit.arrays import Floats, Integers, classes, run_ends
-from hearthfit.errors import InputError
 from hearthfit.models.final_size.counting import Counting, binomials
 from hearthfit.models.final_size.dispersed.shapes import Shape
 from hearthfit.models.final_size.evidence import Evidence
-from hearthfit.models.final_size.limits import MAX_STEPS, too_large
+from hearthfit.models.final_size.limits import MAX_STEPS
 from hearthfit.models.final_size.members import Members, alike_runs
 
-MAX_STEPS_IN_ALL = 100 * MAX_STEPS
 _ESCAPED, _INFECTED, _UNKNOWN, _PRIMARY = range(4)
-_MOST = (
-    "with `dispersion`, 11 such people if all differ in susceptibility, 10 if in infectivity too, and 250 if all are "
-    "alike, and far fewer if they lack a covariate"
-)
 
 
 class Person(NamedTuple):
@@ -80,19 +74,13 @@ class Layout:
         """For each household, which of the distinct ones it is."""
         self.weights = np.bincount(self.alike, study.weight[study.first_member])
         ends = np.append(study.first_member, len(study))
-        households = [Counter(map(Person._make, people[ends[h] : ends[h + 1]].tolist())) for h in example]
+        self._households = [Counter(map(Person._make, people[ends[h] : ends[h + 1]].tolist())) for h in example]
+        self.steps: Floats = np.array([self._steps(household) for household in self._households])
+        """For each distinct household, about how many its sum takes."""
 
-        steps = np.array([self._steps(household) for household in households])
-        if (steps > MAX_STEPS).any():
-            raise too_large(study, np.flatnonzero(steps[self.alike] > MAX_STEPS), _MOST)
-        if steps.sum() > MAX_STEPS_IN_ALL:
-            raise InputError(
-                f"{study.file}: with `dispersion`, its {len(households):,} distinct households need over "
-                f"{MAX_STEPS_IN_ALL:,} steps in all. Group a covariate with bands(), or use fewer covariates."
-            )
-        self._lay_out(households)
-
-    def _lay_out(self, households: list[Counter[Person]]) -> None:
+    def lay_out(self) -> None:
+        """Write the terms, once their number is known to be bearable."""
+        households = self._households
         found = [(h, *variant) for h, household in enumerate(households) for variant in self._variants(household)]
         household, probability, makeups, terms = zip(*found, strict=True)
         self.makeups: dict[Shape, list[Makeup]] = defaultdict(list)

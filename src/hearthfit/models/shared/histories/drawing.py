@@ -8,22 +8,16 @@ That holds at any values of the parameters, so one sample serves a whole fit. It
 distribution of that person's onset given the data, so q is moved towards that in rounds (importance sampling).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, ranks_within, run_ends
 from hearthfit.models.shared.histories.clusters import Clusters
 from hearthfit.models.shared.histories.listing import Histories
+from hearthfit.models.shared.sampling_error import effective_draws, sets_of, shares
 
 _BITS = 30
 _EVEN_SHARE = 0.3
 """About this share of a cluster's draws have an onset from the first, even tables. It bounds the weights."""
-
-
-def _sets(draws: int) -> int:
-    """Their differences show the error. Few draws go with many clusters, for which two sets are enough."""
-    return min(max(draws // 32, 2), 16)
 
 
 class Proposal:
@@ -53,7 +47,7 @@ class Proposal:
         """
         from scipy.stats import qmc
 
-        people, sets, place = np.arange(len(self._first))[:, None], _sets(draws), ranks_within(self._missing)
+        people, sets, place = np.arange(len(self._first))[:, None], sets_of(draws), ranks_within(self._missing)
         sequence = qmc.Sobol(min(place.max() + 1, qmc.Sobol.MAXDIM), bits=_BITS, seed=self._rng)
         points = (sequence.random(draws // sets).T * 2**_BITS).astype(np.int64)[place % sequence.d]
         flipped = points[:, None, :] ^ self._rng.integers(2**_BITS, size=(len(people), sets, 1))
@@ -81,44 +75,3 @@ class Proposal:
         )
         even = (_EVEN_SHARE / np.maximum(self._missing, 3))[self._home][self._owner]
         self._table = (1 - even) * table + even * self._even
-
-
-def shares(log_terms: Floats) -> Floats:
-    """Each entry's share of the sum of its row. None is quite 0, so that any one can be left out."""
-    terms = np.exp(log_terms - log_terms.max(axis=1, keepdims=True, initial=-1e300)) + 1e-12
-    return terms / terms.sum(axis=1, keepdims=True)
-
-
-def effective_draws(share: Floats) -> Floats:
-    return 1 / (share**2).sum(axis=1)
-
-
-class Error(NamedTuple):
-    """The Monte Carlo error of sampled sums."""
-
-    estimates: float
-    """In standard errors, for the combination of parameters in which it is greatest."""
-    loglik: float
-
-
-def sampling_error(log_terms: Floats, slopes: list[Floats], weight: Floats) -> Error:
-    """By the jackknife, which leaves out one set of a cluster's draws at a time.
-
-    `slopes` has the change in `log_terms` for a step of one standard error, along each of some uncorrelated
-    combinations of the parameters. A cluster's slope is the mean of its draws', weighted by their shares, and an
-    error in the sum of the clusters' slopes moves the estimates by as many standard errors.
-    """
-    sets = _sets(log_terms.shape[1])
-
-    def by_set(table: Floats) -> Floats:
-        return table.reshape(len(table), sets, -1).sum(axis=2)
-
-    share, scale = shares(log_terms), 1 - 1 / sets
-    rest = 1 - by_set(share)
-    loglik = float(np.sqrt((sets - 1) * weight**2 @ np.log(rest).var(axis=1)))
-    if not slopes:
-        return Error(0.0, loglik)
-    centred = (share * (slope - (share * slope).sum(axis=1, keepdims=True)) for slope in slopes)
-    moves = np.array([(weight[:, None] * by_set(part) / rest).ravel() for part in centred])
-    bias = scale * moves.sum(axis=1)
-    return Error(float(np.sqrt(np.linalg.eigvalsh(scale * moves @ moves.T + np.outer(bias, bias))[-1])), loglik)

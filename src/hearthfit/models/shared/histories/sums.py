@@ -1,25 +1,23 @@
 """A model's terms, summed over the histories and covariates that the missing data allow."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hearthfit.arrays import Flags, Floats, Integers
-from hearthfit.errors import counted
-from hearthfit.inference.maximise import Surface
 from hearthfit.models.shared.histories.clusters import Clusters
-from hearthfit.models.shared.histories.drawing import Error, Proposal, sampling_error
+from hearthfit.models.shared.histories.drawing import Proposal
 from hearthfit.models.shared.histories.graph import Circuit, Graph
 from hearthfit.models.shared.histories.kernel import SUM
 from hearthfit.models.shared.histories.listing import Copies, Histories, every_history
 from hearthfit.models.shared.histories.plan import CHEAP, Cost, plan
 from hearthfit.models.shared.histories.terms import Layout, Terms, Total, node_values
+from hearthfit.models.shared.sampling_error import MOST_ERROR, Error, sampling_error
+from hearthfit.models.shared.trial_fits import rough_maximum
 from hearthfit.notices import Notice
 
-MOST_ERROR = 0.1
-"""Of sampled sums, in standard errors of the estimates."""
 _MOST_DRAWS = 16_384
 _BATCH = 0.025
 """Of the allowance. Only so much is written out at once."""
@@ -107,7 +105,7 @@ class HistorySums:
         proposal, values = Proposal(clusters, sampled), np.array([p.start for p in self._terms.parameters])
         for _ in range(rounds):
             trial = self._with(listed._replace(graph=listed.graph.copy()), proposal.draw(draws), draws)
-            values = self._total_of(trial, _LEAST_ONSET).rough_maximum(self._fixed, values)
+            values = rough_maximum(self._total_of(trial, _LEAST_ONSET).space(self._fixed), values)
             proposal.improve(self._log_terms(trial, [values], _LEAST_ONSET)[0])
             del trial
         while True:
@@ -128,35 +126,20 @@ class HistorySums:
         return [(logs + summed.histories.log_weight[drawn]).reshape(-1, summed.draws) for logs in found]
 
     def _error(self, summed: _Summed, total: Total, values: Floats) -> Error:
-        space, step = total.space(self._fixed), 1e-4
-        surface = Surface(space)
-        with np.errstate(all="ignore"):
-            point = surface.inside(space.point(values))
-            directions = surface.basis(surface.rough_information(point)).T if len(space) else ()
-            points = [space.values(point + step * shift) for shift in (0, *directions)]
-            here, *moved = self._log_terms(summed, points)
-            slopes = [np.nan_to_num((there - here) / step, posinf=0, neginf=0) for there in moved]
-        return sampling_error(here, slopes, self._clusters.weight[self._plan.sampled])
+        weight = self._clusters.weight[self._plan.sampled]
+        return sampling_error(total.space(self._fixed), values, partial(self._log_terms, summed), weight)
 
     def cautions(self, values: Floats) -> list[Notice]:
         if self.exact:
             return []
         error, clusters = self._error(self._summed, self.total, values), self._clusters
         households = len(np.unique(clusters.choices.study.household[self._plan.sampled[clusters.of_person]]))
-        text = (
-            f"In {counted(households, 'household')} the missing onsets and statuses can be completed in too many ways "
-            f"to list, so {self.draws:,} were drawn. The Monte Carlo error is about {error.estimates:.1%} of a "
-            f"standard error in the estimates, and {error.loglik:.2g} in the log-likelihood."
+        cause = "the missing onsets and statuses can be completed in too many ways to list"
+        cure = (
+            "Fill some in, narrow their `start` and `end` to the days on which the onset can lie, or fit a model of "
+            "households alone."
         )
-        serious = not error.estimates < MOST_ERROR
-        if serious:
-            text += (
-                " That is too much. Fill some in, narrow their `start` and `end` to the days on which the onset can "
-                "lie, or fit a model of households alone."
-            )
-        facts = {"households": households, "draws": self._summed.draws}
-        code = "sums-too-noisy" if serious else "sums-sampled"
-        return [Notice(code, text, serious, **facts, error=error.estimates, loglik_error=error.loglik)]
+        return [error.notice(households, self._summed.draws, cause, cure)]
 
     @cached_property
     def _written_out(self) -> tuple[list[_Batch], Circuit, Integers]:

@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol, cast
+from typing import Protocol
 
 import numpy as np
-from scipy.optimize import minimize
 
 from hearthfit.arrays import Flags, Floats, Integers
-from hearthfit.inference.likelihood import Likelihood
 from hearthfit.inference.space import Space
 from hearthfit.models.shared.histories.graph import Circuit, Graph
 from hearthfit.models.shared.histories.kernel import forward
 from hearthfit.models.shared.histories.listing import Copies
+from hearthfit.models.shared.trial_fits import trial_space
 from hearthfit.parameters.missing import Alternatives
 from hearthfit.parameters.parameter import Parameter
 
@@ -58,32 +57,4 @@ class Total:
         return self.terms.loglik(values, self.circuit, self.least)
 
     def space(self, fixed: Mapping[str, float]) -> Space:
-        return Space(cast(Likelihood, _Searchable(self)), fixed)
-
-    def rough_maximum(self, fixed: Mapping[str, float], start: Floats) -> Floats:
-        """Values that fit about best. A weak pull to the usual start keeps them off the ends of their ranges."""
-        space = self.space(fixed)
-
-        def downhill(steps: Floats) -> tuple[float, Floats]:
-            loglik, gradient = space.loglik(space.start + steps * space.step)
-            return steps @ steps / 2 - loglik, steps - gradient * space.step
-
-        if not len(space):
-            return space.start_values
-        steps = (space.point(start) - space.start) / space.step
-        options = {"maxiter": 30, "ftol": 1e-6}
-        found = minimize(downhill, steps, jac=True, method="L-BFGS-B", bounds=[(-8, 8)] * len(space), options=options)
-        return space.values(space.start + found.x * space.step)
-
-
-class _Searchable:
-    """As much of a Likelihood as a Space needs. Impossible data are left for the fit itself to explain."""
-
-    ordered = ()
-
-    def __init__(self, total: Total) -> None:
-        self.parameters, self._total = total.terms.parameters, total
-
-    def loglik(self, values: Floats) -> tuple[float, Floats]:
-        loglik, gradient = self._total.loglik(values)
-        return max(loglik, -1e100), gradient
+        return trial_space(self.terms.parameters, self.loglik, fixed)

@@ -1,0 +1,116 @@
+"""The sum over chains of transmission for a whole study: exact, or in part sampled."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+
+import numpy as np
+
+from hearthfit.arrays import Flags, Floats
+from hearthfit.inference.space import Space
+from hearthfit.models.final_size.chains.sources import Sources
+from hearthfit.models.final_size.chains.sums import ChainSums
+from hearthfit.models.final_size.dispersed.sums import DispersedSums
+from hearthfit.models.final_size.evidence import Evidence
+from hearthfit.models.final_size.limits import to_sample
+from hearthfit.models.final_size.members import Inputs, Members, Slopes
+from hearthfit.models.final_size.sampled.households import Households
+from hearthfit.models.final_size.sampled.settling import Settled
+from hearthfit.models.final_size.sampled.sums import SampledSums
+from hearthfit.models.shared.trial_fits import trial_space
+from hearthfit.notices import Notice
+from hearthfit.parameters.parameter import Parameter
+
+
+class StudySums:
+    """`test` and `dispersion` are the positions of those parameters."""
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        members: Members,
+        parameters: tuple[Parameter, ...],
+        fixed: Mapping[str, float],
+        test: slice,
+        dispersion: int | None,
+    ) -> None:
+        self._evidence, self._members, self._parameters, self._fixed = evidence, members, parameters, fixed
+        self._test, self._dispersion = test, dispersion
+        exact_sums = ChainSums if dispersion is None else DispersedSums
+        whole = exact_sums(evidence, members)
+        self._sampled = to_sample(evidence.certain, whole.steps, whole.limited_steps)
+        self._people = self._sampled[evidence.certain.household]
+        self.exact = not self._sampled.any()
+        self._listed: ChainSums | DispersedSums | None = whole
+        if not self.exact:
+            self._listed = None if self._sampled.all() else exact_sums(*self._among(~self._people))
+        self._plain = whole if self.exact and isinstance(whole, ChainSums) and not evidence.imperfect else None
+
+    @property
+    def draws(self) -> int:
+        """For each household that is sampled; 0 if none is."""
+        return 0 if self.exact else self._settled.sums.draws
+
+    def _among(self, people: Flags) -> tuple[Evidence, Members]:
+        if people.all():
+            return self._evidence, self._members
+        return self._evidence.take(np.flatnonzero(people)), self._members.take(np.flatnonzero(people))
+
+    @cached_property
+    def _settled(self) -> Settled:
+        def space_with(sampled: SampledSums) -> Space:
+            return trial_space(self._parameters, partial(self._loglik_with, sampled), self._fixed)
+
+        start = np.array([self._fixed.get(parameter.name, parameter.start) for parameter in self._parameters])
+        return Settled(Households(*self._among(self._people)), self._inputs, space_with, start)
+
+    def _inputs(self, values: Floats) -> Inputs:
+        dispersion = None if self._dispersion is None else float(values[self._dispersion])
+        rates = self._members.rates(np.array(values, dtype=float))
+        return Inputs(rates, self._evidence.factors(values[self._test]), dispersion)
+
+    def loglik(self, values: Floats) -> tuple[float, Floats]:
+        if self._plain is None:
+            return self._loglik_with(None if self.exact else self._settled.sums, values)
+        rates = self._members.rates(values)
+        loglik, by_rate = self._plain.without_test(rates)
+        return loglik, self._members.pull_back(values, rates, by_rate)
+
+    def _loglik_with(self, sampled: SampledSums | None, values: Floats) -> tuple[float, Floats]:
+        inputs = self._inputs(values)
+        parts = (part.loglik(inputs) for part in (self._listed, sampled) if part)
+        found = Slopes._make(map(sum, zip(*parts, strict=True)))
+        gradient = self._members.pull_back(values, inputs.rates, found.by_rate)
+        if self._dispersion is not None:
+            gradient[self._dispersion] = found.by_dispersion
+        validation, by_accuracy = self._evidence.accuracies.loglik(values[self._test])
+        gradient[self._test] = self._evidence.pull_back(inputs.factors, found.expected) + by_accuracy
+        return found.loglik + validation, gradient
+
+    def by_household(self, values: Floats) -> Floats:
+        inputs, found = self._inputs(values), np.empty(len(self._sampled))
+        if self._listed:
+            found[~self._sampled] = self._listed.pointwise(inputs)
+        if not self.exact:
+            found[self._sampled] = self._settled.sums.pointwise(inputs)
+        return found
+
+    @cached_property
+    def _sources(self) -> Sources:
+        return Sources(*self._among(~self._people))
+
+    def sources(self, values: Floats) -> Floats:
+        """Each person's probability of infection from the community, and from the household."""
+        inputs, found = self._inputs(values), np.zeros((2, len(self._people)))
+        study = self._evidence.certain
+        if (~self._people & ~study.primary & (study.infected != 0)).any():
+            found[:, ~self._people] = self._sources(values, inputs.factors)
+        if not self.exact:
+            found[:, self._people] = self._settled.sums.sources(inputs)
+        return found
+
+    def cautions(self, values: Floats) -> list[Notice]:
+        if self.exact:
+            return []
+        cause = "the people who are infected or of uncertain status allow too many chains of transmission to list"
+        cure = "Group a covariate with bands(), or use fewer covariates, so that more of those people are alike."
+        return [self._settled.error(values).notice(int(self._sampled.sum()), self.draws, cause, cure)]
