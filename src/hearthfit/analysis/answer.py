@@ -99,16 +99,17 @@ class Answer:
 
     def __repr__(self) -> str:
         tables = [
-            f"\n{table.caption} [{name!r}]\n{table.shown().to_string(index=False, max_rows=60, line_width=120)}"
-            for name, table in self.tables.items()
-            if not table.personal and not table.detail
+            f"\n{caption}\n{shown.to_string(index=False, max_rows=60, line_width=120)}"
+            for caption, shown in self._printed()
         ]
         return "\n".join([self.title, *self.findings, *(f"Warning: {text}" for text in self.warnings), *tables])
 
     def _repr_html_(self) -> str:
-        tables = [
+        return card(self.title, self.findings, [f"Warning: {text}" for text in self.warnings], self._printed())
+
+    def _printed(self) -> list[tuple[str, pd.DataFrame]]:
+        return [
             (f"{table.caption} [{name!r}]", table.shown())
             for name, table in self.tables.items()
-            if not table.personal and not table.detail
+            if not table.personal and not table.detail and len(table.frame)
         ]
-        return card(self.title, self.findings, [f"Warning: {text}" for text in self.warnings], tables)

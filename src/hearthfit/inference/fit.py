@@ -56,6 +56,12 @@ class Result:
     sampler: dict[str, Floats] = field(default_factory=dict)
     priors: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def loglik_error(self) -> float:
+        """The Monte Carlo error of sampled sums; 0 if all were exact."""
+        stated = (facts.get("loglik_error") for facts in (self.diagnostics, *(each.fields for each in self.cautions)))
+        return max((error for error in stated if isinstance(error, float)), default=0.0)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:

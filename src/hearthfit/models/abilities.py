@@ -150,6 +150,15 @@ class WeighingEvidence(ABC):
         """A cheap number for each household, which two models share only where they give it the same likelihood."""
 
 
+class Sampling(ABC):
+    """It samples the sums that are too long to list."""
+
+    @property
+    @abstractmethod
+    def sampled(self) -> bool:
+        """Whether this study has any. Nothing is drawn to find out."""
+
+
 class Assuming(ABC):
     """A model, not a likelihood, that rests on assumptions which any sensitivity analysis should vary."""
 

@@ -186,8 +186,7 @@ def _still_holds(fit: Fit, parameters: list[str], loglik: float) -> bool:
     except InputError:
         return False
     # Another processor or library differs in the last digits only, but those can lead to other draws.
-    stated = (facts.get("loglik_error") for facts in (fit.diagnostics, *(n.fields for n in fit.result.cautions)))
-    noise = 6 * max((error for error in stated if isinstance(error, float)), default=0.0)
+    noise = 6 * fit.result.loglik_error
     return bool(np.isclose(_loglik_at_values(fit), loglik, rtol=1e-8, atol=1e-6 + noise, equal_nan=True))
 
 

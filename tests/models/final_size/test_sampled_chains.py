@@ -163,6 +163,19 @@ def test_other_draws_on_another_computer_do_not_spoil_a_saved_fit(tmp_path, monk
     assert opened.trusted and abs(opened.likelihood.loglik(fit.result.values.copy())[0] - fit.loglik) > 1e-4
 
 
+@pytest.mark.parametrize("unknown", [0, 0.8])
+def test_an_exact_fit_is_found_to_be_nested_in_a_sampled_one(unknown):
+    study = serosurvey([24], unknown, small=150)
+    formulas = {"plain": None, "age": "~ age", "child": "~ child"}
+    fits = {name: hf.FinalSize(susceptibility=text).fit(study, intervals="none") for name, text in formulas.items()}
+    assert [fit.likelihood.sampled for fit in fits.values()] == [False, True, False]
+    tests = hf.compare(fits)["tests"]
+    assert tests[["smaller", "larger", "df"]].values.tolist() == [["plain", "age", 1], ["plain", "child", 1]]
+    assert ["Monte Carlo error" in note for note in tests["note"]] == [True, False]
+    unnested = hf.compare(fits["age"], fits["child"])
+    assert unnested["tests"].empty and "DataFrame" not in repr(unnested)
+
+
 def test_a_household_of_which_nothing_is_known_changes_nothing():
     model, study = hf.FinalSize(susceptibility="~ age"), serosurvey([30], 1.0)
     fit, without = model.fit(study, intervals="none"), model.fit(study.take(np.flatnonzero(study.size < 30)))

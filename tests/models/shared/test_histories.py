@@ -77,6 +77,19 @@ def test_sampled_sums_are_within_their_stated_error_of_exact_ones(model, monkeyp
     assert "importance sampling" in " ".join(account_of(sampled).methods())
 
 
+@both
+def test_compare_tests_nested_models_whose_sums_are_sampled_and_states_the_error(model, monkeypatch):
+    study, plain = study_of(["0xx?-", "0?3xx", "0??x", "0x-?1", *KNOWN]), model.replace(susceptibility=None)
+    exact = hf.compare(*(each.fit(study, intervals="none") for each in (plain, model)))["tests"]
+    sampling(monkeypatch, 256)
+    fits = [each.fit(study, intervals="none") for each in (plain, model, plain.replace(infectivity="~ age"))]
+    answer = hf.compare(*fits)
+    tests, error = answer["tests"], 2 * np.hypot(*(fit.result.loglik_error for fit in fits[:2]))
+    assert tests[["smaller", "larger", "df"]].values.tolist() == [["model 1", "model 2", 1], ["model 1", "model 3", 1]]
+    assert 0 < abs(tests["statistic"][0] - exact["statistic"][0]) < 3 * error
+    assert "criteria-monte-carlo-error" in [notice.code for notice in answer.warnings]
+
+
 def test_too_few_draws_are_not_trusted(monkeypatch):
     sampling(monkeypatch, 4)
     fit = MODELS[0].fit(study_of(["0xx?-", "0?3xx", "0??x", "0x-?1", "02-"]), intervals="none")

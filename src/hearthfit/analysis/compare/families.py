@@ -13,7 +13,7 @@ from hearthfit.inference.fit import Fit
 from hearthfit.inference.likelihood import Likelihood
 from hearthfit.inference.maximise import Surface
 from hearthfit.inference.space import Space
-from hearthfit.models.abilities import WeighingEvidence
+from hearthfit.models.abilities import Sampling, WeighingEvidence
 
 _COLLINEAR = 1e-3
 """The least singular value of scores of unit length that counts as a direction of its own."""
@@ -88,6 +88,10 @@ def _by_unit(likelihood: Likelihood, values: Floats) -> Floats:
     return likelihood.ingredients(values) if isinstance(likelihood, WeighingEvidence) else likelihood.pointwise(values)
 
 
+def is_sampled(likelihood: Likelihood) -> bool:
+    return isinstance(likelihood, Sampling) and likelihood.sampled
+
+
 def directions(scores: Floats) -> tuple[Flags, Floats]:
     """Which of the principal directions, in columns, the scores can tell."""
     # One unit that answers far more than the rest would make all parameters look alike.
@@ -107,9 +111,11 @@ def extended(smaller: Family, larger: Family, whole: bool) -> tuple[Family, Fami
     for outcomes in _other_outcomes(smaller, 3 * needed):
         try:
             pair = [fit.model.likelihood(fit.study.with_outcomes(outcomes)) for fit in fits]
+            if any(map(is_sampled, pair)):
+                continue
         except InputError:
             continue
-        alike = all(_meanings(new) == _meanings(fit.likelihood) for new, fit in zip(pair, fits, strict=True))
+        alike = all(meanings(new) == meanings(fit.likelihood) for new, fit in zip(pair, fits, strict=True))
         if alike and np.isfinite(pair[0].loglik(smaller.space.start_values)[0]):
             pairs.append(pair)
         if len(pairs) == needed:
@@ -117,7 +123,7 @@ def extended(smaller: Family, larger: Family, whole: bool) -> tuple[Family, Fami
     return None
 
 
-def _meanings(likelihood: Likelihood) -> list[tuple[str, str]]:
+def meanings(likelihood: Likelihood) -> list[tuple[str, str]]:
     return [(parameter.name, parameter.label) for parameter in likelihood.parameters]
 
 

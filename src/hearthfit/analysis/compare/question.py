@@ -74,7 +74,7 @@ def compare(
         if not f.trusted
     ]
     warnings += [text for ranking in rankings.values() for text in ranking.warnings]
-    if error := max(fit.diagnostics.get("loglik_error", 0.0) for fit in named.values()):
+    if error := max(fit.result.loglik_error for fit in named.values()):
         text = (
             f"Some sums were sampled, so each criterion has a Monte Carlo error of up to {2 * error:.2f}. Disregard a "
             f"difference of less than {6 * error:.1f}, and judge one more term by its interval."

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from hearthfit.analysis.compare.families import Family
+from hearthfit.analysis.compare.families import Family, is_sampled
 from hearthfit.analysis.compare.nesting import Nesting, nesting
+from hearthfit.analysis.compare.stand_ins import nesting_of_sampled
 from hearthfit.analysis.shared.parallel import parallel_map
 from hearthfit.arrays import Floats
 from hearthfit.data.observations import same_outcomes
@@ -68,14 +69,15 @@ def _p_value(statistic: float, nested: Nesting) -> float:
 
 def ratio_tests(fits: Mapping[str, Fit], simulations: int = 0, seed: int = 0, **where: Any) -> list[RatioTest]:
     """A test for each nested pair of these maximum-likelihood fits."""
-    families = {name: Family(fit) for name, fit in fits.items()}
+    families = {name: Family(fit) for name, fit in fits.items() if not is_sampled(fit.likelihood)}
     tests = []
     for names in permutations(fits, 2):
-        nested = nesting(families[names[0]], families[names[1]])
+        smaller, larger = fits[names[0]], fits[names[1]]
+        exact = families.keys() >= set(names)
+        nested = nesting(families[names[0]], families[names[1]]) if exact else nesting_of_sampled(smaller, larger)
         if nested is not None:
-            smaller, larger = fits[names[0]], fits[names[1]]
             statistic = 2 * (larger.loglik - smaller.loglik)
-            error = 2 * math.hypot(*(fit.diagnostics.get("loglik_error", 0.0) for fit in (smaller, larger)))
+            error = 2 * math.hypot(smaller.result.loglik_error, larger.result.loglik_error)
             statistic = statistic if statistic < -_NO_GAIN - 4 * error else max(statistic, 0.0)
             p_value, reference, note = _verdict(smaller, larger, statistic, nested, simulations, seed, where)
             if error:

@@ -11,6 +11,7 @@ from hearthfit.data.people.outcomes import Outcomes
 from hearthfit.data.people.study import Study
 from hearthfit.errors import InputError, counted
 from hearthfit.inference.likelihood import Likelihood
+from hearthfit.models.abilities import Sampling
 from hearthfit.models.chain_binomial.attack_rates import attack_rates
 from hearthfit.models.chain_binomial.cautions import layout_cautions, tangled, timing_cautions
 from hearthfit.models.chain_binomial.covariates import Covariates
@@ -36,7 +37,7 @@ def _probability(setting: str, outside: bool, others: float, adjusted: bool) -> 
     return Parameter(f"probability[{setting}]", label, typical, prior, upper=1.0, null=0.0)
 
 
-class ChainLikelihood(Likelihood):
+class ChainLikelihood(Likelihood, Sampling):
     """An independent unit is a household, together with any others that groups link it to."""
 
     study: Study
@@ -65,6 +66,10 @@ class ChainLikelihood(Likelihood):
     @cached_property
     def sums(self) -> HistorySums:
         return HistorySums(self._terms, *self._terms.clusters(), self._fixed)
+
+    @property
+    def sampled(self) -> bool:
+        return not self.sums.exact
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         return self.sums.total.loglik(values)

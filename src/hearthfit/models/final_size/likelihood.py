@@ -11,7 +11,7 @@ from hearthfit.data.people.outcomes import Outcomes
 from hearthfit.data.people.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Likelihood
-from hearthfit.models.abilities import Arrangements, Expected, Vaccinating
+from hearthfit.models.abilities import Arrangements, Expected, Sampling, Vaccinating
 from hearthfit.models.final_size import reported, time_at_risk
 from hearthfit.models.final_size.cautions import collinear_cautions, enrolment_cautions
 from hearthfit.models.final_size.evidence import Evidence
@@ -26,7 +26,7 @@ from hearthfit.models.shared.whole_outbreaks import DISPERSION, refuse_periods
 from hearthfit.notices import Notice
 
 
-class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
+class FinalSizeLikelihood(Likelihood, Sampling, Vaccinating, SummingOutbreaks):
     """Its parameters are the hazards', then the test's, then the dispersion.
 
     `relative_days` multiply the community hazards of a model whose rate covers the whole period.
@@ -63,6 +63,10 @@ class FinalSizeLikelihood(Likelihood, Vaccinating, SummingOutbreaks):
     def sums(self) -> StudySums:
         """Made on first use, since a simulation has no need of them."""
         return StudySums(self.evidence, self.members, self.parameters, self._model.fixed, self._test, self._dispersion)
+
+    @property
+    def sampled(self) -> bool:
+        return not self.sums.exact
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         return self.sums.loglik(values)

@@ -10,6 +10,7 @@ from hearthfit.data.people.outcomes import Outcomes
 from hearthfit.data.people.study import Study
 from hearthfit.errors import InputError
 from hearthfit.inference.likelihood import Likelihood
+from hearthfit.models.abilities import Sampling
 from hearthfit.models.onset_hazard.community import Course
 from hearthfit.models.onset_hazard.daily_hazard import DailyHazard
 from hearthfit.models.onset_hazard.household_interval import HouseholdInterval
@@ -40,7 +41,7 @@ _MAX_LAG = 3_660
 _MOST_PAST_FOLLOW_UP = 0.1
 
 
-class OnsetLikelihood(Likelihood):
+class OnsetLikelihood(Likelihood, Sampling):
     study: Study
 
     def __init__(self, model: OnsetHazardOptions, study: Study) -> None:
@@ -101,6 +102,10 @@ class OnsetLikelihood(Likelihood):
             return ~study.index & ~(study.onset < study.index_day)
         index = np.flatnonzero(study.index)
         return ~np.isin(np.arange(len(study)), index[np.diff(study.household[index], prepend=-1) > 0])
+
+    @property
+    def sampled(self) -> bool:
+        return not self.sums.exact
 
     def loglik(self, values: Floats) -> tuple[float, Floats]:
         return self._daily.loglik(values, self.sums.total.circuit, 0.0)
