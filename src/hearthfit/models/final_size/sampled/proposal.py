@@ -7,7 +7,7 @@ only make the draws more or less useful: each chain comes with its exact probabi
 
 import numpy as np
 
-from hearthfit.arrays import Floats, Integers
+from hearthfit.arrays import Flags, Floats, Integers
 from hearthfit.compiled import kernel
 from hearthfit.models.final_size.sampled.kernel import NEVER, PRIMARY
 
@@ -36,7 +36,7 @@ def _steer(people: Floats, left: Integers, future: float, pull: float, work: Flo
 
 
 @kernel("Tuple((i4[:, ::1], f8[::1]))(f8[:, ::1], b1[::1], f8[:, ::1], f8[:, ::1])")
-def propose(people: Floats, primary: Integers, multipliers: Floats, uniforms: Floats) -> tuple[Integers, Floats]:
+def propose(people: Floats, primary: Flags, multipliers: Floats, uniforms: Floats) -> tuple[Integers, Floats]:
     """A chain of one household for each row of `uniforms`, which it uses up, and the log probability of drawing it.
 
     `multipliers` has each person's infectiousness in each chain.
