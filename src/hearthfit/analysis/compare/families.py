@@ -111,11 +111,9 @@ def extended(smaller: Family, larger: Family, whole: bool) -> tuple[Family, Fami
     for outcomes in _other_outcomes(smaller, 3 * needed):
         try:
             pair = [fit.model.likelihood(fit.study.with_outcomes(outcomes)) for fit in fits]
-            if any(map(is_sampled, pair)):
-                continue
+            alike = all(map(stands_in_for, pair, fits))
         except InputError:
             continue
-        alike = all(meanings(new) == meanings(fit.likelihood) for new, fit in zip(pair, fits, strict=True))
         if alike and np.isfinite(pair[0].loglik(smaller.space.start_values)[0]):
             pairs.append(pair)
         if len(pairs) == needed:
@@ -123,7 +121,12 @@ def extended(smaller: Family, larger: Family, whole: bool) -> tuple[Family, Fami
     return None
 
 
-def meanings(likelihood: Likelihood) -> list[tuple[str, str]]:
+def stands_in_for(likelihood: Likelihood, fit: Fit) -> bool:
+    """Whether the fit's model, put to other outcomes, has the same parameters and exact sums."""
+    return _meanings(likelihood) == _meanings(fit.likelihood) and not is_sampled(likelihood)
+
+
+def _meanings(likelihood: Likelihood) -> list[tuple[str, str]]:
     return [(parameter.name, parameter.label) for parameter in likelihood.parameters]
 
 

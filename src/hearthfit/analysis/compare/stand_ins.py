@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hearthfit.analysis.compare.families import Family, is_sampled, meanings
+from hearthfit.analysis.compare.families import Family, stands_in_for
 from hearthfit.analysis.compare.nesting import Nesting, nesting
 from hearthfit.arrays import Integers
 from hearthfit.data.people.study import Study
@@ -18,11 +18,13 @@ _FEW_CASES = 6
 def nesting_of_sampled(smaller: Fit, larger: Fit) -> Nesting | None:
     """As `nesting`. None also if no outcomes were found whose sums are exact."""
     fits = smaller, larger
+    fewer, more = (len(fit.likelihood.parameters) - len(fit.model.fixed) for fit in fits)
+    if fewer >= more:  # `nesting` would say so too, but only after both stand-ins were laid out.
+        return None
     for studies in zip(*(_plainer(fit.study) for fit in fits), strict=False):
         stand_ins = [replace(fit, study=study) for fit, study in zip(fits, studies, strict=True)]
         try:
-            pairs = [(new.likelihood, fit.likelihood) for new, fit in zip(stand_ins, fits, strict=True)]
-            if any(is_sampled(new) or meanings(new) != meanings(old) for new, old in pairs):
+            if not all(map(stands_in_for, (new.likelihood for new in stand_ins), fits)):
                 continue
             found = nesting(*map(Family, stand_ins))
         except InputError:  # Such outcomes can be impossible.

@@ -4,7 +4,6 @@ Each probability that the rules need is the likelihood of a slightly changed hou
 likelihood's own recursion, with its accuracy and its limits.
 """
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -63,8 +62,7 @@ class Sources:
             weight=np.ones(len(person)),
         )
 
-        classed, row, option = copy(members), members.option_row, members.option_class
-        classed.source = members.source[person]
+        classed, row, option = members.take(person), members.option_row, members.option_class
         classed.contact = np.where(
             added, 2 * contacts + stand_in[household], members.contact[person] + contacts * (change >= _SOLE)
         )

@@ -41,12 +41,12 @@ class Households:
         self.informative = np.bincount(study.household, recorded) > 0
         """In the others the chains add up to exactly 1."""
         self.weight: Floats = study.weight[study.first_member] * self.informative
-        self.person, option = matches(members.contact, members.option_class)
-        """This and the next two have an entry for each option of each person."""
+        person, option = matches(members.contact, members.option_class)
         row = members.option_row[option]
         self.rates: Integers = np.column_stack([members.from_community[row], members.from_household[row]])
+        """This and the log weight have an entry for each option of each person."""
         self._log_weight = np.log(members.option_probability[option])
-        first = run_ends(np.bincount(self.person))
+        first = run_ends(np.bincount(person))
         self.own_options: Integers = np.column_stack([first[:-1], first[1:]])
 
     def __len__(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hearthfit.arrays import Floats
-from hearthfit.inference.maximise import Surface
+from hearthfit.inference.maximise import Peak, Surface
 from hearthfit.inference.profile import Z_95, HigherPeak, Profiler
 from hearthfit.inference.space import Space
 from hearthfit.models.final_size.members import Inputs
@@ -112,8 +112,14 @@ def _region(space: Space, values: Floats) -> list[Floats]:
         except HigherPeak as found:
             top = found.peak
             continue
-        return [_rounded(space, peak.point) for peak in (*profiler.seen, *limits)]
-    return [_rounded(space, peak.point) for peak in (top, *profiler.seen)]
+        return _distinct(space, [*profiler.seen, *limits])
+    return _distinct(space, [top, *profiler.seen])
+
+
+def _distinct(space: Space, peaks: list[Peak]) -> list[Floats]:
+    """Their rounded values, in order. A search ends in tiny steps, and each point kept costs a pass over the chains."""
+    rounded = (_rounded(space, peak.point) for peak in peaks)
+    return list({values.tobytes(): values for values in rounded}.values())
 
 
 def _rounded(space: Space, point: Floats) -> Floats:

@@ -21,10 +21,9 @@ from hearthfit.models.shared.sampled.posterior import sample_posterior
 from hearthfit.models.shared.sampled.search import SHIFT, CostlySurface, Priors, QuickProfiler
 from hearthfit.models.shared.sampled.summaries import Summaries
 from hearthfit.models.shared.sampled.work import Progress
+from hearthfit.models.shared.sampling_error import MOST_ERROR
 from hearthfit.notices import Notice
 
-MOST_ERROR = 0.1
-"""The Monte Carlo error of an estimate, as a share of its standard error."""
 MOST_IN_ALL = 12_000_000
 _AIM = 0.08
 _PILOT_DRAWS, _PILOT_IN_ALL, _FEWEST_DRAWS = 40, 8_000, 100
