@@ -1,5 +1,7 @@
 """Array types, and the grouping operations that turn rows into a kernel's input."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ Flags = NDArray[Any]
 
 def ranks_within(lengths: Integers) -> Integers:
     """0, 1, ... restarting for each run: lengths (2, 3) give 0 1 0 1 2."""
-    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)
 
 
 def matches(left: Integers, right: Integers) -> tuple[Integers, Integers]:
@@ -37,6 +39,8 @@ def classes(*columns: NDArray) -> tuple[Integers, Integers]:
     count = 1
     for block in columns:
         for column in block.T if block.ndim == 2 else [block]:
+            if len(column) and (column == column[0]).all():  # It tells no rows apart, and most columns are so.
+                continue
             codes, distinct = _ranks(column)
             if count * distinct >= 2**62:
                 key, count = _ranks(key)
@@ -56,12 +60,12 @@ def _ranks(values: NDArray) -> tuple[Integers, int]:
         if (span := int(values.max()) - least + 1) <= 8 * len(values):
             places, present = values.astype(np.int64) - least, np.zeros(span, dtype=bool)
             present[places] = True
-            found = np.flatnonzero(present)
+            found = present.nonzero()[0]
             ranks = np.empty(span, dtype=np.int64)
             ranks[found] = np.arange(len(found))
             return ranks[places], len(found)
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    return np.argsort(np.argsort(distinct))[codes], len(distinct)
+    return distinct.argsort().argsort()[codes], len(distinct)
 
 
 def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:
@@ -74,6 +78,13 @@ def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:
 def run_ends(lengths: ArrayLike) -> Integers:
     """Where runs begin and end: lengths (2, 3) give 0 2 5."""
     return np.append(0, np.cumsum(lengths)).astype(np.int64)
+
+
+def runs_of_rows(matrix: Floats) -> Iterator[tuple[Floats, slice]]:
+    """Each run of equal rows: a copy of its row that a kernel can take, and its place in the matrix."""
+    changes = np.flatnonzero((matrix[1:] != matrix[:-1]).any(axis=1)) + 1
+    for first, after in pairwise([0, *changes.tolist(), len(matrix)] if len(matrix) else []):
+        yield np.array(matrix[first], dtype=float), slice(first, after)
 
 
 def only_0_and_1(values: Floats) -> bool:

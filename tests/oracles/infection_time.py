@@ -85,12 +85,14 @@ def of_stages(latent_share, symptomatic_days, ratio, incubation, lags=70):
     return scaled([[on_day(d, u) for u in range(1, lags)] for d in range(1, len(incubation) + 1)], incubation)
 
 
-def spread(source, symptoms, setting):
-    """A case's infectiousness 1, 2, ... days after their infection."""
+def spread(source, symptoms, lag, setting):
+    """A case's infectiousness so many days after their infection."""
     if not setting.profiles:
-        return setting.generation
+        return setting.generation[lag - 1]
     table = setting.profiles[source.kind]
-    return table[symptoms - 1] if symptoms else np.dot(setting.incubation, table)
+    if symptoms:
+        return table[symptoms - 1][lag - 1]
+    return sum(chance * row[lag - 1] for chance, row in zip(setting.incubation, table, strict=True))
 
 
 def first_illness(person, state, setting):
@@ -132,14 +134,15 @@ def evidence(person, state, setting, facts):
 
 def source_hazards(people, states, day, setting):
     """Each member's hazard on a housemate of susceptibility 1."""
+    longest = len(setting.profiles[0][0] if setting.profiles else setting.generation)
     return [
         setting.household_rate
         * source.infectivity
         * source.infectivity_by_day[day]
         * (day not in source.away)
         * (1 if symptoms else setting.asymptomatic)
-        * spread(source, symptoms, setting)[day - since - 1]
-        if 1 <= day - since <= len(setting.profiles[0][0] if setting.profiles else setting.generation)
+        * spread(source, symptoms, day - since, setting)
+        if 1 <= day - since <= longest
         else 0.0
         for source, (since, symptoms) in zip(people, states, strict=True)
     ]
@@ -155,15 +158,29 @@ def _grid(inequality, is_case):
     return strengths(dict([inequality] if inequality else []), is_case)
 
 
-def hazards_on(person, people, states, day, setting):
+def hazards_on(person, from_sources, strength, day):
     """Each member's hazard on this one, but for the susceptibility, on the grid of strengths."""
-    own = source_hazards(people, states, day, setting)
-    each = zip(own, person.pair_ratios, strengths_of(states, setting)[1], strict=False)
-    return [hazard * ratio * strength if hazard and day not in person.away else 0 for hazard, ratio, strength in each]
+    each = zip(from_sources, person.pair_ratios, strength, strict=False)
+    return [hazard * ratio * own if hazard and day not in person.away else 0 for hazard, ratio, own in each]
+
+
+def mean_ratio(person):
+    return sum(weight * ratio for weight, ratio in person.susceptibility)
+
+
+def exposure(person, infected_on, by_day, strength, setting):
+    """The hazard that a person escaped, and that of the day of their infection, but for their ratio."""
+    hazards = []
+    for day in range(min(infected_on + 1, setting.days)):
+        inside = sum(hazards_on(person, by_day[day], strength, day)) if any(by_day[day]) else 0
+        outside = (setting.community_rate or 0) * setting.course[day]
+        hazards.append(person.susceptibility_by_day[day] * (outside + inside))
+    return (sum(hazards), 0) if infected_on == math.inf else (sum(hazards[:-1]), hazards[-1])
 
 
 def transmission(people, states, setting):
-    return np.sum(given_strengths(people, states, setting))
+    chance = given_strengths(people, states, setting)
+    return chance.sum() if setting.inequality and np.ndim(chance) else chance
 
 
 def given_strengths(people, states, setting):
@@ -172,25 +189,18 @@ def given_strengths(people, states, setting):
     limit = setting.community_rate is None
     if limit and [day for day, _ in states].count(first) != 1:
         return 0.0
-    pressure = sum(
-        weight * ratio * sum(person.susceptibility_by_day[: setting.days])
-        for person in people
-        for weight, ratio in person.susceptibility
-    )
-    chance = strengths_of(states, setting)[0]
+    chance, strength = strengths_of(states, setting)
+    by_day = [source_hazards(people, states, day, setting) for day in range(setting.days)]
     for person, (infected_on, symptoms) in zip(people, states, strict=True):
-        own = 0.0
-        for weight, ratio in person.susceptibility:
-            if limit and infected_on == first:
-                own = own + weight * ratio * person.susceptibility_by_day[first] / pressure
-                continue
-            for day in range(min(infected_on + 1, setting.days)):
-                inside = sum(hazards_on(person, people, states, day, setting))
-                outside = (setting.community_rate or 0) * setting.course[day]
-                escape = np.exp(-ratio * person.susceptibility_by_day[day] * (outside + inside))
-                weight = weight * (1 - escape if day == infected_on else escape)
-            own = own + weight
-        chance = chance * own
+        if limit and infected_on == first:
+            pressure = sum(mean_ratio(each) * sum(each.susceptibility_by_day[: setting.days]) for each in people)
+            chance = chance * mean_ratio(person) * person.susceptibility_by_day[first] / pressure
+        else:
+            escaped, met = exposure(person, infected_on, by_day, strength, setting)
+            chance = chance * sum(
+                weight * np.exp(-ratio * escaped) * (1 if infected_on == math.inf else 1 - np.exp(-ratio * met))
+                for weight, ratio in person.susceptibility
+            )
         chance *= 1 if infected_on == math.inf else setting.symptomatic if symptoms else 1 - setting.symptomatic
         chance *= setting.incubation[symptoms - 1] if symptoms and setting.profiles else 1
     return chance

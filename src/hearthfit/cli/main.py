@@ -1,6 +1,5 @@
 """The `hearthfit` command."""
 
-import pkgutil
 import sys
 import warnings
 from importlib import import_module
@@ -12,12 +11,13 @@ from hearthfit.cli import commands
 from hearthfit.cli.help import Grouped
 from hearthfit.cli.terminal import say, show_warning, tell
 from hearthfit.errors import InputError
+from hearthfit.folders import module_names
 from hearthfit.version import __version__
 
 _FIRST = ("demo", "fit", "run", "audit")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _name in dict.fromkeys([*_FIRST, *(module.name for module in pkgutil.iter_modules(commands.__path__))]):
+for _name in dict.fromkeys([*_FIRST, *module_names(commands.__path__)]):
     _command = getattr(import_module(f"{commands.__name__}.{_name}"), _name)
     app.command(_name, cls=Grouped, hidden=_name == "bridge")(_command)
 

@@ -186,11 +186,12 @@ class Log:
         cures: Iterable[str] = (),
     ) -> None:
         """Record a finding. One about an empty set of rows is no finding."""
+        if rows is not None and not np.size(rows):
+            return
         numbers = () if rows is None else tuple(np.sort(pd.unique(np.ravel(rows) % ROW_STRIDE)).tolist())
-        if rows is None or numbers:
-            shown = tuple(dict.fromkeys(str(example) for example in examples))
-            finding = Finding(level, message, action, self.file, column, numbers, shown, code, left_out, tuple(cures))
-            self.record(self.placed(finding))
+        shown = tuple(dict.fromkeys(str(example) for example in examples))
+        finding = Finding(level, message, action, self.file, column, numbers, shown, code, left_out, tuple(cures))
+        self.record(self.placed(finding))
 
     def placed(self, finding: Finding) -> Finding:
         """A finding about this table, with its rows and its cures as the user knows them."""

@@ -129,16 +129,18 @@ def find_name(name: str, known: Iterable[str]) -> str | None:
         return name
     composed = unicodedata.normalize("NFKC", name).casefold()
     alike = [other for other in names if unicodedata.normalize("NFKC", other).casefold() == composed]
-    plain = plain_name(name)
-    # Columns that share a header carry their position, and a sign such as the one in 'age<5' is part of a name.
-    alike = alike or [
-        other
-        for other in names
-        if plain and plain_name(re.sub(r" \(column \d+\)$", "", other)) == plain and _signs(other) == _signs(name)
-    ]
+    if not alike and (plain := plain_name(name)):
+        # A sign such as the one in 'age<5' is part of a name.
+        alike = [other for other in names if _plain_header(other) == plain and _signs(other) == _signs(name)]
     if len(alike) > 1:
         raise InputError(f"'{name}' could be any of the columns {alike}. Write its name exactly.")
     return alike[0] if alike else None
+
+
+@lru_cache(maxsize=50_000)
+def _plain_header(name: str) -> str:
+    """Without the position that columns carry where they share a header."""
+    return plain_name(re.sub(r" \(column \d+\)$", "", name))
 
 
 def _signs(name: str) -> list[str]:

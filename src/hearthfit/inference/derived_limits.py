@@ -7,15 +7,17 @@ import numpy as np
 from scipy.optimize import minimize
 
 from hearthfit.arrays import Floats
-from hearthfit.inference.maximise import FAR, Peak
+from hearthfit.inference.maximise import FAR, Peak, value_and_gradient
 from hearthfit.inference.profile import Z_95, Limit, Profiler
 from hearthfit.inference.space import Space
 from hearthfit.parameters.parameter import Derived
-from hearthfit.parameters.transforms import constrain, unconstrain
+from hearthfit.parameters.transforms import constrain
 
 # On a quantity's log or logit scale: a difference that counts as none, and a distance that counts as no limit.
 _CLOSE = 1e-3
 _ENDLESS = 10.0
+_AT_BOUND = 700
+"""Stands for infinity on that scale, so that differences stay finite."""
 _ATTEMPTS = 4
 _QUADRATIC_STEPS = 8
 _SETTLED = 1e-4
@@ -34,12 +36,16 @@ class Quantity:
 
     def at(self, points: Floats) -> Floats:
         """The quantity at each point of the space, on its log or logit scale."""
+        lower = self.derived.lower
+        upper = self.derived.upper
         with np.errstate(all="ignore"):
-            values = self.derived.compute(self.space.values(points))
-        scaled = unconstrain(
-            np.clip(values, self.derived.lower, self.derived.upper), self.derived.lower, self.derived.upper
-        )
-        return scaled.clip(-700, 700) if self.derived.lower > -math.inf else scaled
+            values = np.minimum(np.maximum(self.derived.compute(self.space.values(points)), lower), upper)
+            if lower == -math.inf:
+                return values
+            scaled = np.log(values - lower)
+            if upper < math.inf:
+                scaled -= np.log(upper - values)
+        return np.minimum(np.maximum(scaled, -_AT_BOUND), _AT_BOUND)
 
     def with_slope(self, point: Floats) -> tuple[float, Floats]:
         """The quantity at one point on that scale, with its gradient from central differences."""
@@ -50,7 +56,7 @@ class Quantity:
 
     def natural(self, scaled: float) -> float:
         """A value on the log or logit scale, back in the quantity's own units."""
-        if abs(scaled) == 700 and self.derived.lower > -math.inf:
+        if abs(scaled) == _AT_BOUND and self.derived.lower > -math.inf:
             scaled *= math.inf
         return float(constrain(scaled, self.derived.lower, self.derived.upper))
 
@@ -202,9 +208,9 @@ def _push(quantity: Quantity, profiler: Profiler, origin: Peak, basis: Floats, s
         "jac": lambda shift: peak_at(shift).gradient @ basis,
     }
     first = side * (slope @ basis) / size * (origin.loglik > floor + profiler.drop / 2)
-    result = minimize(
-        objective, first, jac=True, method="SLSQP", constraints=margin, options={"ftol": 1e-6, "maxiter": 60}
-    )
+    depth, gradient = value_and_gradient(objective)
+    options = {"ftol": 1e-6, "maxiter": 60}
+    result = minimize(depth, first, jac=gradient, method="SLSQP", constraints=margin, options=options)
     success = bool(result.success) and peak_at(result.x).loglik > floor - 1e-3
     within = [origin, *(peak for peak in visited.values() if peak.loglik > floor - 1e-3)]
     return _farthest(quantity, within, side), success

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import fmin_l_bfgs_b
 
 from hearthfit.arrays import Floats
 from hearthfit.inference.space import Space
@@ -23,6 +23,8 @@ _RANDOM_STARTS = 4
 _SHARP = 0.05
 _REMEMBERED = 8
 _SHIFT = 1e-5
+_LEAST_GAIN = 1e-14 / np.finfo(float).eps
+"""A climb ends at a step that gains so little, in roundings of a double."""
 # Curvature is taken to be at least this, so that a flat direction does not ask for an endless step.
 _LEAST_CURVATURE = 0.25
 
@@ -90,7 +92,7 @@ class Surface:
         """Columns along which the log-likelihood curves alike. None of them moves the `held` parameter."""
         moving = np.array([i for i in range(len(self.space)) if i != held], dtype=int)
         step = self.space.step[moving]
-        curvature, directions = np.linalg.eigh(information[np.ix_(moving, moving)] * np.outer(step, step))
+        curvature, directions = np.linalg.eigh(information[moving[:, None], moving] * (step[:, None] * step))
         basis = np.zeros((len(self.space), len(moving)))
         basis[moving] = step[:, None] * directions / np.sqrt(np.maximum(np.abs(curvature), _LEAST_CURVATURE))
         return basis
@@ -119,7 +121,7 @@ class Surface:
         def downhill(shift: Floats) -> tuple[float, Floats]:
             nonlocal best
             wanted = origin.point + basis @ shift
-            here = self.at(wanted, held) if shift.any() else origin
+            here = self.at(wanted, held) if np.count_nonzero(shift) else origin
             if here.loglik > best.loglik:
                 best = here
             if here.loglik == -math.inf:  # A steep bowl sends the line search back.
@@ -127,8 +129,8 @@ class Surface:
             within = (self.low <= wanted) & (wanted <= self.high)
             return origin.loglik - here.loglik, -(here.gradient * within) @ basis
 
-        options = {"gtol": tolerance, "ftol": 1e-14, "maxiter": 100, "maxcor": 20}
-        minimize(downhill, np.zeros(basis.shape[1]), jac=True, method="L-BFGS-B", options=options)
+        depth, slope = value_and_gradient(downhill)
+        fmin_l_bfgs_b(depth, np.zeros(basis.shape[1]), slope, m=20, factr=_LEAST_GAIN, pgtol=tolerance, maxiter=100)
         return best
 
     def summit(
@@ -176,8 +178,25 @@ def _information(space: Space, point: Floats) -> Floats:
 
 
 def _symmetric(changes: list[Floats], widths: Floats) -> Floats:
-    matrix = np.nan_to_num(np.reshape(changes, (len(widths), len(widths))) / widths[:, None], posinf=0, neginf=0)
+    matrix = np.reshape(changes, (len(widths), len(widths))) / widths[:, None]
+    matrix[~np.isfinite(matrix)] = 0
     return (matrix + matrix.T) / 2
+
+
+def value_and_gradient(
+    both: Callable[[Floats], tuple[float, Floats]],
+) -> tuple[Callable[[Floats], float], Callable[[Floats], Floats]]:
+    """Two functions that share their work. SciPy's own way, `jac=True`, takes longer than a small likelihood does."""
+    latest: dict[bytes, tuple[float, Floats]] = {}
+
+    def at(point: Floats) -> tuple[float, Floats]:
+        key = point.tobytes()
+        if key not in latest:
+            latest.clear()
+            latest[key] = both(point)
+        return latest[key]
+
+    return lambda point: at(point)[0], lambda point: at(point)[1]
 
 
 def _remembering(function: Callable[[Floats], Answer]) -> Callable[[Floats], Answer]:

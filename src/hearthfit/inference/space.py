@@ -1,5 +1,6 @@
 """The free parameters of a likelihood, as a point without bounds."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from hearthfit.errors import InputError, suggestion
 from hearthfit.inference.likelihood import Likelihood
 from hearthfit.parameters.parameter import Parameter
 from hearthfit.parameters.priors import Prior
-from hearthfit.parameters.transforms import constrain, place, unconstrain
+from hearthfit.parameters.transforms import constrain, place, place_rows, unconstrain
 
 
 def check_values(parameters: Sequence[Parameter], values: Mapping[str, float], key: str) -> None:
@@ -81,8 +82,11 @@ class Space:
 
     def values(self, points: Floats) -> Floats:
         """For one point, or for each row of a matrix."""
-        values = np.tile(self.start_values, (*points.shape[:-1], 1))
-        values[..., self.free] = constrain(points, self.lower, self.upper)
+        values = np.empty((*points.shape[:-1], len(self.start_values)))
+        values[...] = self.start_values
+        count = math.prod(points.shape[:-1])
+        rows = np.array(points, dtype=float, order="C").reshape(count, len(self))
+        place_rows(rows, self.free, self.lower, self.upper, values.reshape(count, len(self.start_values)))
         return values
 
     def scores(self, values: Floats) -> Floats:

@@ -1,12 +1,11 @@
 """Finding models by their folders, and by what they can do."""
 
-import pkgutil
-from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
 from hearthfit import models
 from hearthfit.errors import InputError, suggestion
+from hearthfit.folders import module_names
 from hearthfit.inference.fit import Fit
 from hearthfit.models.model import Model
 
@@ -15,12 +14,8 @@ Ability = TypeVar("Ability")
 
 def model_types() -> list[str]:
     """The `type` of every model, as an analysis file writes it."""
-    return [name.replace("_", "-") for name in _packages(*models.__path__) if name not in ("challenges", "shared")]
-
-
-@cache
-def _packages(*folders: str) -> tuple[str, ...]:
-    return tuple(module.name for module in pkgutil.iter_modules(folders) if module.ispkg)
+    folders = module_names(models.__path__, packages=True)
+    return [name.replace("_", "-") for name in folders if name not in ("challenges", "shared")]
 
 
 def model_class(name: str) -> type[Model]:

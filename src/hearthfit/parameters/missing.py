@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats, Integers, classes, matches
+from hearthfit.arrays import Flags, Floats, Integers, classes, matches, run_ends
 from hearthfit.data.people.study import Study
 from hearthfit.errors import InputError, listing
 from hearthfit.parameters.formulas import Design
@@ -24,13 +25,25 @@ class Alternatives:
 
     def draw(self, rng: np.random.Generator) -> Integers:
         """One row for each person, by its chance."""
-        people = np.arange(self.person[-1] + 1)
+        people = np.arange(len(self.ends) - 1)
         return people if len(people) == len(self.person) else self.draw_for(people, rng)
 
     def draw_for(self, people: Integers, rng: np.random.Generator) -> Integers:
         """A person may be listed often, and is drawn afresh each time."""
-        drawn = np.searchsorted(np.cumsum(self.chance), people + rng.random(len(people)))
-        return drawn.clip(np.searchsorted(self.person, people), np.searchsorted(self.person, people, "right") - 1)
+        uniform = rng.random(len(people))
+        if len(self.ends) > len(self.person):  # Everyone has one row.
+            return people
+        drawn = self._chance_so_far.searchsorted(people + uniform)
+        return np.minimum(np.maximum(drawn, self.ends[people]), self.ends[people + 1] - 1)
+
+    @cached_property
+    def ends(self) -> Integers:
+        """Where each person's rows begin and end."""
+        return run_ends(np.bincount(self.person))
+
+    @cached_property
+    def _chance_so_far(self) -> Floats:
+        return np.cumsum(self.chance)
 
 
 def require_known(design: Design, study: Study, needed: Flags) -> None:

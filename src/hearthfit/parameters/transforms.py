@@ -6,8 +6,8 @@ The scale is the log above a lower bound, the logit between two bounds, and the 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hearthfit.arrays import Floats, Integers
-from hearthfit.compiled import kernel
+from hearthfit.arrays import Floats
+from hearthfit.compiled import FloatMatrix, FloatVector, IntegerVector, kernel, step
 
 
 def unconstrain(values: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Floats:
@@ -23,15 +23,37 @@ def constrain(points: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Floats:
         return np.where(np.isfinite(lower), lower + np.where(np.isfinite(upper), between, np.exp(points)), points)
 
 
-@kernel("void(f8[::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1])")
-def place(point: Floats, free: Integers, lower: Floats, upper: Floats, values: Floats, slopes: Floats) -> None:
+@step
+def _constrained(z: float, lower: float, upper: float) -> tuple[float, float]:
+    """The value and its derivative."""
+    if lower == -np.inf:
+        return z, 1.0
+    if upper == np.inf:
+        above = np.exp(z)
+        return lower + above, above
+    above = (upper - lower) / (1 + np.exp(-z))
+    return lower + above, above / (1 + np.exp(z))
+
+
+@kernel
+def place(
+    point: FloatVector,
+    free: IntegerVector,
+    lower: FloatVector,
+    upper: FloatVector,
+    values: FloatVector,
+    slopes: FloatVector,
+) -> None:
     """`constrain` for the inner loop: set the `free` entries of `values`, and their derivatives."""
     for i, z in enumerate(point):
-        if lower[i] == -np.inf:
-            values[free[i]], slopes[i] = z, 1.0
-        elif upper[i] == np.inf:
-            slopes[i] = np.exp(z)
-            values[free[i]] = lower[i] + slopes[i]
-        else:
-            above = (upper[i] - lower[i]) / (1 + np.exp(-z))
-            values[free[i]], slopes[i] = lower[i] + above, above / (1 + np.exp(z))
+        values[free[i]], slopes[i] = _constrained(z, lower[i], upper[i])
+
+
+@kernel
+def place_rows(
+    points: FloatMatrix, free: IntegerVector, lower: FloatVector, upper: FloatVector, values: FloatMatrix
+) -> None:
+    """As `place`, for each row and without the derivatives."""
+    for row in range(len(points)):
+        for i in range(len(free)):
+            values[row, free[i]] = _constrained(points[row, i], lower[i], upper[i])[0]

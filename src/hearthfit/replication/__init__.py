@@ -1,10 +1,10 @@
 """The published figures of the papers that the models come from, beside our own."""
 
-import pkgutil
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from hearthfit.errors import InputError, suggestion
+from hearthfit.folders import module_names
 from hearthfit.replication import papers
 
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def paper_names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(papers.__path__)]
+    return module_names(papers.__path__)
 
 
 def load_paper(name: str) -> "Paper":

@@ -130,7 +130,8 @@ def test_sources_are_those_of_plain_enumeration(options):
             on_grid = oracle.given_strengths(people, states, setting)
             for k, (day, _) in enumerate(states):
                 if day < DAYS:
-                    hazards = oracle.hazards_on(people[k], people, states, day, setting)
+                    from_sources = oracle.source_hazards(people, states, day, setting)
+                    hazards = oracle.hazards_on(people[k], from_sources, oracle.strengths_of(states, setting)[1], day)
                     index = sum(hazard for hazard, source in zip(hazards, people, strict=True) if source.index)
                     share = index / (sum(hazards) + 0.03 * setting.course[day])
                     shares[k] += chance * np.sum(on_grid * share) / np.sum(on_grid)

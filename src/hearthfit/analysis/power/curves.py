@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from hearthfit.analysis.shared.proportions import wilson_limits
 from hearthfit.arrays import Floats
@@ -30,7 +30,9 @@ def share(marked: np.ndarray) -> tuple[float, float, float]:
 
 def median(values: Floats) -> tuple[float, float, float]:
     """The limits are order statistics, so infinite values do no harm."""
-    ordered, rank = np.sort(values), max(int(stats.binom.ppf(0.025, len(values), 0.5)), 1)
+    ordered = np.sort(values)
+    at_most = special.bdtr(np.arange(len(values) + 1), len(values), 0.5)
+    rank = max(int(at_most.searchsorted(0.025)), 1)
     return ordered[len(values) // 2], ordered[rank - 1], ordered[-rank]
 
 

@@ -31,6 +31,8 @@ _NAMED = [
 
 
 def without_time(texts: pa.Array) -> pa.Array:
+    if not pc.any(pc.match_substring(texts, ":")).as_py():  # The pattern is slow to compile.
+        return texts
     return pc.replace_substring_regex(texts, TIME, "")
 
 

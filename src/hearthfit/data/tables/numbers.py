@@ -17,7 +17,7 @@ def plain_texts(texts: Sequence[str]) -> pa.Array:
     """In lower case, with ordinary characters for full-width ones and for typographic signs."""
     array = pa.array(texts, pa.large_string())
     if len(texts) and not pc.all(pc.string_is_ascii(array)).as_py():
-        array = pa.array([text.translate(_NARROW) for text in texts], pa.large_string())
+        array = pa.array([text if text.isascii() else text.translate(_NARROW) for text in texts], pa.large_string())
     return pc.utf8_lower(array)
 
 

@@ -4,14 +4,15 @@ The decimal mark and the order of dates are decided from the whole file. A colum
 carries its fault, which stops only an analysis that uses it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hearthfit.arrays import Flags, Floats, Integers
+from hearthfit.arrays import Flags, Floats, Integers, run_ends
 from hearthfit.data.audit import Log
 from hearthfit.data.columns import YES_NO, Column
 from hearthfit.data.tables import dates
@@ -25,14 +26,35 @@ _SAMPLE = 300
 _STRAY = 0.1
 
 
+def _readings_of(columns: Sequence[Column], stored_numbers: bool) -> Iterator["_Readings"]:
+    """The texts of all the columns are read together, since compiling a pattern takes longer than most columns do."""
+    texts = plain_texts([level for column in columns for level in column.levels])
+    errors = matching(texts, _SPREADSHEET_ERROR)
+    point = read_numbers(texts, ".")
+    comma = point.copy()
+    marked = matching(texts, "[.,]")
+    comma[marked] = read_numbers(texts.filter(marked), ",")
+    if stored_numbers:  # A workbook's own numbers arrive with a point, whatever those typed as text beside them have.
+        comma = np.where(np.isnan(comma), point, comma)
+    words = pc.index_in(pc.utf8_rtrim(texts, "."), pa.array(list(YES_NO), pa.large_string())).fill_null(-1)
+    answers = np.where((point == 0) | (point == 1), point, np.array([*YES_NO.values(), np.nan])[words.to_numpy()])
+    ends = run_ends([len(column.levels) for column in columns]).tolist()
+    for column, own in zip(columns, map(slice, ends, ends[1:]), strict=True):
+        if column.levels in (("F", "T"), ("f", "t")):
+            answers[own] = 0.0, 1.0
+        yield _Readings(column, texts[own], errors[own], {".": point[own], ",": comma[own]}, answers[own])
+
+
+@dataclass(eq=False)
 class _Readings:
     """Every way to read a column's distinct texts."""
 
-    def __init__(self, cells: Column, stored_numbers: bool) -> None:
-        self.cells = cells
-        self.texts = plain_texts(cells.levels)
-        self.errors = matching(self.texts, _SPREADSHEET_ERROR)
-        self._stored_numbers = stored_numbers
+    cells: Column
+    texts: pa.Array
+    errors: Flags
+    numbers: dict[str, Floats]
+    """Under each decimal mark."""
+    answers: Floats
 
     @cached_property
     def counts(self) -> Integers:
@@ -41,31 +63,16 @@ class _Readings:
         return np.bincount(values[~np.isnan(values)].astype(np.int64), minlength=len(self.texts))
 
     @cached_property
-    def numbers(self) -> dict[str, Floats]:
-        point = read_numbers(self.texts, ".")
-        if not matching(self.texts, "[.,]").any():
-            return {".": point, ",": point}
-        comma = read_numbers(self.texts, ",")
-        # A workbook's own numbers arrive with a point, whatever the numbers typed as text beside them have.
-        return {".": point, ",": np.where(np.isnan(comma), point, comma) if self._stored_numbers else comma}
-
-    @cached_property
-    def answers(self) -> Floats:
-        words = pc.index_in(pc.utf8_rtrim(self.texts, "."), pa.array(list(YES_NO), pa.large_string())).fill_null(-1)
-        answers = np.array([*YES_NO.values(), np.nan])[words.to_numpy()]
-        if self.cells.levels in (("F", "T"), ("f", "t")):
-            return np.array([0.0, 1.0])
-        return np.where(np.isin(self.numbers["."], (0, 1)), self.numbers["."], answers)
-
-    @cached_property
     def days(self) -> Floats | None:
         """None unless a fair share are dates, which a sample shows without reading a million names."""
+        if np.isfinite(self.numbers["."]).all():
+            return None
         step = len(self.texts) // _SAMPLE + 1
         sample = self.texts[::step]
         dated = np.isfinite(dates.read_dates(sample)).any(axis=1)
-        others = ~dated & ~matching(sample, rf"^\d{{5}}(\.\d+)?$|{_SPREADSHEET_ERROR}")
         if not dated.any():
             return None
+        others = ~dated & ~matching(sample, rf"^\d{{5}}(\.\d+)?$|{_SPREADSHEET_ERROR}")
         counts = self.counts[::step]
         # One word in most cells may stand for no date, but several values there are the column's own.
         strays = (
@@ -112,14 +119,14 @@ class Typist:
         self._options = options
         self._log = log
         self._separator = separator
-        self._readings = {name: _Readings(column, separator is None) for name, column in cells.items()}
+        self._readings = dict(zip(cells, _readings_of([*cells.values()], separator is None), strict=True))
         numeric = [r for r in self._readings.values() if any(np.isfinite(v).all() for v in r.numbers.values())]
         self._marks = {".", ","}.intersection(*(readings.marks for readings in numeric))
         decisive = [r.orders for r in self._readings.values() if r.days is not None and len(r.orders) == 1]
         self._orders = set(dates.ORDERS).intersection(*decisive)
 
     def typed(self, name: str, cells: Column, rows: Integers) -> Typed:
-        readings = self._readings.pop(name, None) or _Readings(cells, self._separator is None)
+        readings = self._readings.pop(name, None) or next(_readings_of([cells], self._separator is None))
         column = Attempt(name, readings.cells, readings.errors, rows, self._options, self._log)
         if readings.days is not None:
             return self._dates(column, readings, readings.days)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hearthfit.arrays import Floats, Integers, classes, run_ends
+from hearthfit.arrays import Floats, Integers, classes, run_ends, runs_of_rows
 from hearthfit.data.people.study import Study
 from hearthfit.models.chain_binomial.covariates import Covariates
 from hearthfit.models.chain_binomial.natural_history import NaturalHistory
@@ -76,17 +76,15 @@ class Simulator:
         covariates = self._covariates
         possible_sources, source_spells, _, blocks = covariates.simulated
         ratios = Rates(parameters, *blocks)
-        values = np.array(values, dtype=float, order="C")
-        changed = np.append(True, (values[1:] != values[:-1]).any(axis=1))
         onsets = np.tile(np.where(study.primary, study.onset, np.inf), (len(values), 1))
-        for onset, row, is_new in zip(onsets, values, changed, strict=False):
-            if is_new:
-                odds = self._odds(row, ratios(row))
-            as_contact = covariates.contact_spells.ends[covariates.alternatives.draw(rng)]
-            as_source = source_spells.ends[possible_sources.draw(rng)]
-            multiplier = self._strengths.draw(row, study.household, 1, rng).ravel()
-            outbreak = Outbreak(onset, ~study.primary, as_contact, as_source, multiplier)
-            spread(self._layout, self._disease, odds, outbreak, rng)
+        for row, run in runs_of_rows(values):
+            odds = self._odds(row, ratios(row))
+            for onset in onsets[run]:
+                as_contact = covariates.contact_spells.ends[covariates.alternatives.draw(rng)]
+                as_source = source_spells.ends[possible_sources.draw(rng)]
+                multiplier = self._strengths.draw(row, study.household, 1, rng).ravel()
+                outbreak = Outbreak(onset, ~study.primary, as_contact, as_source, multiplier)
+                spread(self._layout, self._disease, odds, outbreak, rng)
         return onsets
 
     def _odds(self, values: Floats, ratios: Floats) -> Odds:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from hearthfit.arrays import Floats
+from hearthfit.arrays import Floats, runs_of_rows
 from hearthfit.data.people.outcomes import Outcomes
 from hearthfit.data.people.study import Study
 from hearthfit.errors import InputError
@@ -148,8 +148,10 @@ class FinalSizeLikelihood(Likelihood, Sampling, Vaccinating, SummingOutbreaks, O
         study = self.study
         draw = self._simulator.through_any_case if self._any_case else self._simulator.from_primaries
         status = np.empty((len(values), len(study)), dtype=np.int8)
-        for outcome, row in zip(status, np.array(values, dtype=float, order="C"), strict=True):
-            outcome[:] = self.evidence.observed(draw(row, rng), row[self._test], rng)
+        for row, run in runs_of_rows(values):
+            forces = self._simulator.forces(row)
+            for outcome in status[run]:
+                outcome[:] = self.evidence.observed(draw(forces, rng), row[self._test], rng)
         return Outcomes(status, np.broadcast_to(np.where(study.primary, study.onset, np.nan), status.shape))
 
     def sources(self, values: Floats) -> dict[str, Floats]:

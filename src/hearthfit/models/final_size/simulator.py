@@ -1,5 +1,7 @@
 """Outbreaks drawn at random, in a time that does not grow with the number of pairs (Sellke's construction)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import gammainc, gammaincinv
 
@@ -15,6 +17,18 @@ _TRIES_AT_ONCE = 6
 _MOST_ROUNDS = 1000
 
 
+class Forces(NamedTuple):
+    """What one row of values gives to every study that is drawn from it."""
+
+    values: Floats
+    from_community: Floats
+    from_household: Floats
+    """These two are for each alternative of each contact."""
+    infectivity: Floats
+    """For each alternative of each source."""
+    pair_ratios: Floats
+
+
 class Simulator:
     """Draws who is truly infected."""
 
@@ -25,28 +39,39 @@ class Simulator:
         self._strengths = strengths
         self._ends = np.append(study.first_member, len(study))
 
-    def from_primaries(self, values: Floats, rng: np.random.Generator) -> Flags:
-        """One study in which the primary cases are infected at the start."""
+    def forces(self, values: Floats) -> Forces:
+        """The rates at these values."""
         members = self._members
         rates = members.rates_at(values)
+        return Forces(
+            values,
+            rates[members.from_community],
+            rates[members.from_household],
+            rates[members.infectivity],
+            self._ratios(values),
+        )
+
+    def from_primaries(self, forces: Forces, rng: np.random.Generator) -> Flags:
+        """One study in which the primary cases are infected at the start."""
+        members = self._members
         contact = members.hazards.contacts.draw(rng)
         outside, inside = rng.standard_exponential((2, len(self._study)))
-        infected = self._study.primary | (rates[members.from_community[contact]] > outside)
+        infected = self._study.primary | (forces.from_community[contact] > outside)
         source = members.possible_sources.draw(rng)
-        self._spread(infected, self._ends, self._ratios.first, contact, source, inside, values, rng)
+        self._spread(infected, self._ends, self._ratios.first, contact, source, inside, forces, rng)
         return infected
 
-    def through_any_case(self, values: Floats, rng: np.random.Generator) -> Flags:
+    def through_any_case(self, forces: Forces, rng: np.random.Generator) -> Flags:
         """One study in which each household is drawn from scratch, until its index cases are among the infected."""
         study = self._study
         result = np.zeros(len(study), dtype=bool)
         waiting = np.arange(study.households)
         for _ in range(_MOST_ROUNDS):
             attempt, person = matches(waiting.repeat(_TRIES_AT_ONCE), study.household)
-            infected = self._introduced(attempt, person, values, rng)
+            infected = self._introduced(attempt, person, forces, rng)
             succeeded = (np.bincount(attempt, study.index[person] & ~infected) == 0).reshape(len(waiting), -1)
-            chosen = np.flatnonzero(succeeded & (succeeded.cumsum(axis=1) == 1))
-            kept = np.isin(attempt, chosen)
+            is_first_success = succeeded & (succeeded.cumsum(axis=1) == 1)
+            kept = is_first_success.ravel()[attempt]
             result[person[kept]] = infected[kept]
             waiting = waiting[~succeeded.any(axis=1)]
             if not len(waiting):
@@ -56,7 +81,7 @@ class Simulator:
             "infected, so the household cannot be simulated. Mark one index case in each household."
         )
 
-    def _introduced(self, attempt: Integers, person: Integers, values: Floats, rng: np.random.Generator) -> Flags:
+    def _introduced(self, attempt: Integers, person: Integers, forces: Forces, rng: np.random.Generator) -> Flags:
         """Outbreaks in these copies of households, of which nearly all have an infection from outside.
 
         The members' hazards are laid end to end, and the first infection falls within the most that they can add up
@@ -64,15 +89,15 @@ class Simulator:
         """
         members = self._members
         contacts = members.hazards.contacts
-        hazards = members.rates_at(values)[members.from_community]
-        highest = np.maximum.reduceat(hazards, run_ends(np.bincount(contacts.person))[:-1])
+        hazards = forces.from_community
+        highest = np.maximum.reduceat(hazards, contacts.ends[:-1])
         ends = run_ends(np.bincount(attempt))
         contact = contacts.draw_for(person, rng)
         first = -np.log1p(rng.random(len(ends) - 1) * np.expm1(-np.bincount(attempt, highest[person])))
         infected = _from_outside(hazards[contact], ends, first, rng.standard_exponential(len(person)))
         source = members.possible_sources.draw_for(person, rng)
         first_ratio = self._ratios.first[person] if len(self._ratios.first) else self._ratios.first
-        self._spread(infected, ends, first_ratio, contact, source, rng.standard_exponential(len(person)), values, rng)
+        self._spread(infected, ends, first_ratio, contact, source, rng.standard_exponential(len(person)), forces, rng)
         return infected
 
     def _spread(
@@ -83,18 +108,16 @@ class Simulator:
         contact: Integers,
         source: Integers,
         threshold: Floats,
-        values: Floats,
+        forces: Forces,
         rng: np.random.Generator,
     ) -> None:
-        members = self._members
-        rates = members.rates_at(values)
-        infectivity = rates[members.infectivity[source]]
-        household = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
-        for strength in self._strengths.draw(values, household, 1, rng):
+        infectivity = forces.infectivity[source]
+        household = np.arange(len(ends) - 1).repeat(ends[1:] - ends[:-1])
+        for strength in self._strengths.draw(forces.values, household, 1, rng):
             infectivity *= strength
-        from_household = rates[members.from_household[contact]]
+        from_household = forces.from_household[contact]
         if len(first_ratio):
-            _spread_by_pairs(infected, ends, infectivity, from_household, threshold, first_ratio, self._ratios(values))
+            _spread_by_pairs(infected, ends, infectivity, from_household, threshold, first_ratio, forces.pair_ratios)
         else:
             spread(infected, ends, infectivity, from_household, threshold)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hearthfit.arrays import Flags, Floats, Integers
+from hearthfit.arrays import Flags, Floats, Integers, runs_of_rows
 from hearthfit.models.onset_hazard.daily_hazard import DailyHazard
 from hearthfit.models.onset_hazard.spread import NEVER, Hazard, Layout, Outbreaks, spread
 from hearthfit.models.shared.hazards import Hazards
@@ -39,12 +39,10 @@ class Simulator:
         """Everyone's onset, or +inf, in a row for each row of values."""
         hazards = self._hazards
         first_spell = hazards.spells.ends[:-1]
-        values = np.array(values, dtype=float, order="C")
         onsets = np.tile(self._given, (len(values), 1))
-        begins = np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1)))[: len(values)]
-        for row, alike in zip(values[begins], np.split(onsets, begins[1:]), strict=False):
+        for row, run in runs_of_rows(values):
             hazard = self._hazard(row)
-            for onset in alike[:, None] if self._draws_for_each else [alike]:
+            for onset in onsets[run, None] if self._draws_for_each else [onsets[run]]:
                 as_contact = hazards.contact_spells.ends[hazards.contacts.draw(rng)] - first_spell
                 as_source = self._source_spells.ends[self._possible_sources.draw(rng)] - first_spell
                 if len(self._redrawn):

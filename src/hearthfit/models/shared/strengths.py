@@ -20,7 +20,7 @@ class Strengths(NamedTuple):
     def draw(self, values: Floats, household: Integers, studies: int, rng: np.random.Generator) -> Floats:
         """Multipliers with a mean of 1, by study and by the people of these households. No rows if all are alike."""
         if self.dispersion is not None:
-            shape = np.clip(values[self.dispersion], *SHAPES)
+            shape = min(max(values[self.dispersion], SHAPES[0]), SHAPES[1])
             return rng.gamma(shape, 1 / shape, (studies, len(household)))
         if self.unequal:
             multipliers = self.unequal.draw(values, studies * (household[-1] + 1), rng).reshape(studies, -1)

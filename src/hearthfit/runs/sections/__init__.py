@@ -1,6 +1,5 @@
 """A module for each table that an analysis file may have beside [data] and [models]. It offers it as SECTION."""
 
-import pkgutil
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 from hearthfit.analysis.answer import Answer
 from hearthfit.data.observations import Observations
 from hearthfit.errors import InputError, listing, suggestion
+from hearthfit.folders import module_names
 from hearthfit.inference.fit import Fit, FitOptions
 from hearthfit.models.model import Model
 from hearthfit.models.registry import offering
@@ -80,7 +80,7 @@ class AboutFits(Section):
 
 
 def section_names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__)]
+    return module_names(__path__)
 
 
 def section_class(name: str) -> type[Section]:

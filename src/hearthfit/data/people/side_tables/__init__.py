@@ -4,18 +4,19 @@ The module's name is the table's keyword, key and flag, and the first line of it
 """
 
 import ast
-import pkgutil
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from hearthfit.folders import module_names
 
 if TYPE_CHECKING:
     from hearthfit.data.people.side_table import SideTable
 
 
 def side_table_names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__)]
+    return module_names(__path__)
 
 
 def side_table_class(name: str) -> "type[SideTable]":

@@ -39,7 +39,7 @@ def read_frame(frame: pd.DataFrame, log: Log) -> Grid:
         frame = frame.reset_index(names="day")
     names = (" ".join(map(str, name)) if isinstance(name, tuple) else cell_text(name) for name in frame.columns)
     header = [_encodable(name).strip() for name in names]
-    return Grid([_cells(frame.iloc[:, i]) for i in range(len(header))], log, header)
+    return Grid([_cells(series) for _, series in frame.items()], log, header)
 
 
 def _encodable(text: str) -> str:

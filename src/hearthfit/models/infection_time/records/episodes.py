@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+from scipy.special import pdtrc
 
 from hearthfit.arrays import Flags, group_minimum
 from hearthfit.data.audit import Log
@@ -40,7 +40,7 @@ def with_episodes_noted(study: Study, assays: Assays) -> Study:
         # A false positive before a true episode is itself the first, and so stands for the tests around it.
         far = own & (np.abs(tests.day - first[tests.person]) > gap)
         expected += far.sum() * (1 - share_right(test.specificity))
-    if not plainly and stats.poisson.sf(twice.sum() - 1, expected) > _BY_CHANCE:
+    if not plainly and (not twice.any() or pdtrc(twice.sum() - 1, expected) > _BY_CHANCE):
         return study
     log = Log(study.file, study.audit)
     log.add(
