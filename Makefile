@@ -9,8 +9,9 @@ demo: .venv/.installed
 app: .venv/.installed
 	$(BIN)/hearthfit app
 
+# A process for each core leaves none for further threads.
 test: .venv/.installed-test
-	$(BIN)/pytest -n auto --dist worksteal
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

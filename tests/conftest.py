@@ -47,6 +47,12 @@ def command(capsys):
 
 
 @pytest.fixture
+def short_check(monkeypatch):
+    """For a test that runs `hearthfit fit`, which always adds a check, and has no use for that check's precision."""
+    monkeypatch.setattr("hearthfit.analysis.check.question.SIMULATIONS", 200)
+
+
+@pytest.fixture
 def client(tmp_path_factory):
     """The page in the browser, served in this process, with no files."""
     from tests.app.visitor import served

@@ -2,6 +2,8 @@ import json
 import pickle
 import re
 
+import pytest
+
 import hearthfit as hf
 from hearthfit.inference.estimates import Note
 from hearthfit.notices import Notice
@@ -15,6 +17,7 @@ def test_a_notice_and_a_note_are_text_and_keep_their_codes_between_processes():
     assert (note, note.codes) == ("at its lower bound", ("at-lower-bound",))
 
 
+@pytest.mark.usefixtures("short_check")
 def test_results_and_saved_fits_record_a_code_beside_each_sentence(command, tmp_path):
     people = hf.datasets.about("washington_households").folder / "people.csv"
     assert command("fit", people, "--follow-up", 10, "--out", tmp_path, "--no-report", "--save-fits")[0] == 3

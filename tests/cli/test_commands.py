@@ -39,6 +39,7 @@ def test_the_demo_writes_its_files(command, tmp_path):
     assert [len(source["sha256"]) for source in found["inputs"]] == [64, 64]
 
 
+@pytest.mark.usefixtures("short_check")
 def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
     status, _, err = command(
         "fit",
@@ -61,6 +62,7 @@ def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
     assert first == second
 
 
+@pytest.mark.usefixtures("short_check")
 def test_a_serial_interval_that_rests_on_one_late_case_is_not_trusted(command, tmp_path):
     """With everything free, the best fit to these ten cases has one source, 19 days earlier, and the community."""
     status, _, err = command("fit", PEOPLE, "--follow-up", 10, "--out", tmp_path, "--no-report")
@@ -220,6 +222,7 @@ PAIRS = "household,index,infected,onset\n" + "".join(f"{h},1,1,4\n{h},0,{h % 2},
     ],
     ids=["counts", "matrix", "incidence", "usual names", "people"],
 )
+@pytest.mark.usefixtures("short_check")
 def test_fit_tells_the_kind_of_a_file_and_asks_for_what_it_lacks(command, tmp_path, content, needed, flags, model):
     (tmp_path / "data.csv").write_text(content)
     arguments = ("fit", tmp_path / "data.csv", "--out", tmp_path / "a", "--no-report")
@@ -287,6 +290,7 @@ def test_the_help_explains_the_usual_flags_first_and_names_every_other(command):
     assert "--encoding NAME" in full and "--encoding NAME" not in brief
 
 
+@pytest.mark.usefixtures("short_check")
 def test_labels_are_given_by_flags(command, tmp_path):
     file = hf.datasets.about("influenza_simulated").folder / "contacts.csv"
     reading = "--onset", "date_ill", "--follow-up", "14", "--type", "final-size", "--susceptibility", "~ sex"

@@ -45,7 +45,7 @@ def test_the_likelihood_has_fallen_by_the_right_amount_at_each_limit(case):
     for parameter in fit.likelihood.parameters:
         for limit in fit.estimates.loc[parameter.name, ["lower", "upper"]]:
             if parameter.lower < limit < parameter.upper:
-                held = model.replace(fixed={parameter.name: limit}).fit(study, intervals="none")
+                held = model.replace(fixed={parameter.name: limit}).fit(study, intervals="none", challenge=False)
                 assert fit.loglik - held.loglik == pytest.approx(DROP, abs=0.005), parameter.name
 
 

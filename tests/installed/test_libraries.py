@@ -15,6 +15,7 @@ def study():
     return hf.datasets.load("washington_households")
 
 
+@pytest.mark.usefixtures("short_check")
 def test_a_bayesian_run_writes_its_draws_and_its_fit(command, tmp_path):
     people = hf.datasets.about("washington_households").folder / "people.csv"
     flags = ["--follow-up", 10, "--serial-interval", "0.2,0.3,0.25,0.15,0.1", "--susceptibility", "~ sex"]

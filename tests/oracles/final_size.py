@@ -5,6 +5,7 @@ A person is a dict: `infected` (1, 0 or None), `primary`, `infectivity`, and `op
 """
 
 import math
+from functools import cache
 from itertools import combinations, product
 
 import mpmath
@@ -21,13 +22,15 @@ def closed_form(people):
         contacts = [k for k, person in enumerate(people) if not person["primary"]]
         primaries = frozenset(range(len(people))) - set(contacts)
 
-        def escapes(who, sources):
+        @cache
+        def one_escapes(k, sources):
             pressure = mpmath.fsum(people[j]["infectivity"] for j in sources | primaries)
-            return mpmath.fprod(
-                mpmath.fsum(w * mpmath.exp(-(c + s * pressure)) for w, c, s in people[k]["options"])
-                / mpmath.fsum(w for w, _, _ in people[k]["options"])
-                for k in who
-            )
+            options = people[k]["options"]
+            total = mpmath.fsum(w for w, _, _ in options)
+            return mpmath.fsum(w * mpmath.exp(-(c + s * pressure)) for w, c, s in options) / total
+
+        def escapes(who, sources):
+            return mpmath.fprod(one_escapes(k, sources) for k in who)
 
         reached, total = {}, 0
         for cases in subsets([k for k in contacts if people[k]["infected"] != 0]):

@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -38,12 +40,18 @@ def _about(
     """
 
 
+@cache
+def _built() -> Callable[..., object]:
+    """Typer would read every command's signature again at each call."""
+    return typer.main.get_command(app)
+
+
 def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = show_warning
         try:
             # On Windows, Click would expand the formula '~ sex' as a home folder, and 'a*b' as file names.
-            app(arguments, prog_name="hearthfit", windows_expand_args=False)
+            _built()(arguments, prog_name="hearthfit", windows_expand_args=False)
         except InputError as error:
             tell(f"Error: {error}")
             sys.exit(2)

@@ -20,6 +20,7 @@ _MOST_PARAMETERS_OF_A_UNIT = 1.5
 # A unit that alone decides one parameter has a Pareto k of 1, but its estimate is under 0.7 about one time in ten.
 _DOUBTFUL_K = 0.5
 _DOUBTFUL_PARAMETERS = 0.5
+_AT_ONCE = 20_000
 _MOST_STORED = 16_000_000
 
 
@@ -105,13 +106,13 @@ def leave_one_out(likelihood: Likelihood, draws: Floats) -> LeaveOneOut | None:
     high = centre.copy()
     sums = np.zeros((3, len(units)))
     with np.errstate(all="ignore"):  # Only uneven units overflow, and those are worked out again.
-        for row in values:
-            each = likelihood.pointwise(row)[units]
-            low = np.minimum(low, each)
-            high = np.maximum(high, each)
+        for rows in np.array_split(values, min(len(values), len(values) * len(units) // _AT_ONCE + 1)):
+            each = np.array([likelihood.pointwise(row)[units] for row in rows])
+            low = np.minimum(low, each.min(axis=0))
+            high = np.maximum(high, each.max(axis=0))
             chance = np.exp(each - centre)
             weight = np.exp(left_out * (centre - each))
-            sums += chance, chance * weight, weight
+            sums += chance.sum(axis=0), (chance * weight).sum(axis=0), weight.sum(axis=0)
         fitted = centre + np.log(sums[0] / len(values))
         elpd = centre + np.log(sums[1] / sums[2])
     pareto_k = np.full(len(units), np.nan)

@@ -143,6 +143,7 @@ def test_a_fault_names_its_cure(model, design, options, message):
         "--type reed-frost",
     ],
 )
+@pytest.mark.usefixtures("short_check")
 def test_the_command_writes_what_the_command_that_it_prints_can_fit(command, tmp_path, monkeypatch, flags):
     monkeypatch.chdir(tmp_path)
     common = "simulate --households 150 --sizes 2:1,4:2 --value household_rate=0.3 --seed 1"

@@ -96,6 +96,7 @@ def test_a_posterior_is_challenged_too():
     assert outcomes(fit)["community-curve"] == "challenge-failed"
 
 
+@pytest.mark.usefixtures("short_check")
 def test_the_command_takes_the_cure_and_saves_it_unless_the_user_has_chosen(command, tmp_path):
     file = tmp_path / "cohort.csv"
     WORLDS["wave"].line_list(400, 1).to_csv(file, index=False)

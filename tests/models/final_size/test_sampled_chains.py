@@ -125,7 +125,7 @@ def test_sources_agree_with_the_exact_ones(design, test, monkeypatch):
 
 def test_a_fit_is_within_its_stated_error_of_the_exact_one(monkeypatch):
     study, model = serosurvey([18, 20, 16], 0.6), hf.FinalSize(susceptibility="~ child")
-    exact = model.fit(study)
+    exact = model.fit(study, intervals="none", challenge=False)
     sampling(monkeypatch, 10)
     fit = model.fit(study)
     stated = sampling_notice(fit).fields
@@ -135,7 +135,7 @@ def test_a_fit_is_within_its_stated_error_of_the_exact_one(monkeypatch):
     assert np.sqrt(2 * (exact.loglik - exact.likelihood.loglik(fit.result.values)[0])) < 3 * stated["error"]
     monkeypatch.undo()
     for limit in fit.estimates.loc["household_rate", ["lower", "upper"]]:
-        held = model.replace(fixed={"household_rate": limit}).fit(study, intervals="none")
+        held = model.replace(fixed={"household_rate": limit}).fit(study, intervals="none", challenge=False)
         assert np.sqrt(2 * (exact.loglik - held.loglik)) == pytest.approx(1.96, abs=3 * stated["error"])
 
 

@@ -116,6 +116,7 @@ def test_the_figure_has_a_band_even_where_a_parameter_has_no_limit(study):
     assert min(on_onset) < shares[days == 0] < max(on_onset)
 
 
+@pytest.mark.usefixtures("short_check")
 def test_the_command_picks_this_model_for_a_pathogen_and_names_its_enrolment_rule(command, study, tmp_path):
     study.to_frame().to_csv(tmp_path / "people.csv", index=False)
     flags = "--pathogen", "influenza", "--no-report", "--out", tmp_path / "out"

@@ -63,6 +63,7 @@ PROFILES = {
         tuple(oracle.of_stages(share, 1.2, 2.5, INCUBATION) for share in (0.3, 0.7)),
     ),
 }
+_STUDIES = {}
 
 
 def under_profiles(cases):
@@ -81,6 +82,14 @@ def places(rows):
 
 
 def read(rows, cohort=False, changing=False):
+    """Each study is read once, for all the tests of it."""
+    key = repr((rows, cohort, changing))
+    if key not in _STUDIES:
+        _STUDIES[key] = _read(rows, cohort, changing)
+    return _STUDIES[key]
+
+
+def _read(rows, cohort, changing):
     people = pd.DataFrame([row[:-1] for row in rows], columns=COLUMNS, dtype=float).assign(person=range(len(rows)))
     tests = [(person, *test) for person, row in enumerate(rows) for test in row[-1]]
     tests = pd.DataFrame(tests, columns=["person", "day", "test", "result"])

@@ -123,7 +123,7 @@ def test_a_weekly_series_holds_until_the_next_week():
 
 def test_the_tail_limit_holds_for_every_kind_of_source():
     model = hf.OnsetHazard(serial_interval_by="~ child", serial_interval_tail={"day": 2, "share": 0.2})
-    fit = model.fit(DESIGNS["onset-hazard"].simulate(200, seed=1))
+    fit = model.fit(DESIGNS["onset-hazard"].simulate(200, seed=1), intervals="none")
     estimate = fit.estimates["estimate"]
     longest = estimate["serial_interval_scale"] * max(1, estimate["serial_interval_by[child]"])
     assert stats.weibull_min.sf(2, estimate["serial_interval_shape"], scale=longest) == pytest.approx(0.2, abs=1e-4)

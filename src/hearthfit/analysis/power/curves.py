@@ -51,8 +51,10 @@ def needed_for_power(households: Floats, power: Floats, studies: int, target: fl
             loglik += studies * (seen * special.log_ndtr(probit) + (1 - seen) * special.log_ndtr(-probit))
         return loglik.max(axis=0)
 
-    first = candidates[profile(np.arange(len(households))).argmax()]
-    loglik = profile(np.argsort(np.abs(np.log(households / first)))[:_NEAREST])
+    loglik = profile(np.arange(len(households)))
+    if len(households) > _NEAREST:
+        first = candidates[loglik.argmax()]
+        loglik = profile(np.argsort(np.abs(np.log(households / first)))[:_NEAREST])
     inside = np.flatnonzero(loglik > loglik.max() - DROP)
     # With power near 1 at every size, or near the test's size, the curve is not pinned down.
     if inside[0] == 0 or inside[-1] == len(candidates) - 1:

@@ -17,7 +17,6 @@ from hearthfit.inference.profile import DROP, Z_95, Profiler
 from hearthfit.inference.sampled.chart import Chart
 from hearthfit.inference.sampled.explorer import summit
 from hearthfit.inference.sampled.likelihood import MOST_DRAWS, USUAL_DRAWS, Plan, SampledLikelihood, Stage
-from hearthfit.inference.sampled.posterior import sample_posterior
 from hearthfit.inference.sampled.precision import Budget, until_precise
 from hearthfit.inference.sampled.profiler import QuickProfiler
 from hearthfit.inference.sampled.search import SHIFT, CostlySurface, Priors
@@ -231,6 +230,8 @@ class _Fitting:
 
     def posterior(self) -> Sample:
         """Draws from the posterior, by importance sampling around its mode."""
+        from hearthfit.inference.sampled.posterior import sample_posterior  # It needs scipy.stats, a slow import.
+
         space = self.space
         shape = self.options.chains, self.options.draws
         near = self.reference

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
 
 from hearthfit.arrays import Floats
 from hearthfit.inference.profile import DROP
@@ -23,6 +22,8 @@ def within_region(fit: SampledFit, names: Sequence[str]) -> Floats:
     The other parameters follow to about their best values. The scatter is around the first reference, which the
     default priors keep off the ends of the ranges.
     """
+    from scipy import stats  # A slow import.
+
     likelihood = fit.likelihood
     space = Space(likelihood, fit.model.fixed)
     centre = space.point(np.array(fit.plan.stages[0].reference))

@@ -9,6 +9,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.shared import Cm, Pt, RGBColor
 from docx.text.paragraph import Paragraph as Line
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hearthfit.reporting.blocks import Alert, Block, Bullets, Grid, Heading, Paragraph, Picture, Tabular, Terms
 from hearthfit.reporting.draft import Draft
@@ -93,7 +94,10 @@ class _Writer:
         image = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Glyph .* missing from")
-            block.figure.savefig(image, format="png", dpi=200)
+            # It was laid out when the picture was made, and `savefig` would do that again and draw it twice.
+            block.figure.set_layout_engine("none")
+            block.figure.set_dpi(200)
+            FigureCanvasAgg(block.figure).print_png(image)
         line = self.document.add_paragraph()
         line.add_run().add_picture(image, width=Cm(min(15.0, 22.0 * block.width / block.height)))
         line.paragraph_format.keep_with_next = True
