@@ -17,10 +17,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection():
+    gc.set_threshold(50_000)
+
+
 def pytest_collection_finish():
     """The libraries and the tests themselves are no garbage, and sweeping them again and again is slow."""
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -77,7 +77,9 @@ def group_minimum(values: Floats, group: Integers, groups: int) -> Floats:
 
 def run_ends(lengths: ArrayLike) -> Integers:
     """Where runs begin and end: lengths (2, 3) give 0 2 5."""
-    return np.append(0, np.cumsum(lengths)).astype(np.int64)
+    ends = np.zeros(np.size(lengths) + 1, dtype=np.int64)
+    ends[1:] = np.cumsum(lengths)
+    return ends
 
 
 def runs_of_rows(matrix: Floats) -> Iterator[tuple[Floats, slice]]:

@@ -4,6 +4,7 @@ import ast
 import pkgutil
 import shutil
 import sys
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 import hearthfit as hf
 from benchmarks.designs import DESIGNS
 from hearthfit import models
+from hearthfit.analysis.power.studies import Plan
 from hearthfit.compiled import Kernel
 from hearthfit.models.registry import model_class, model_types
 from hearthfit.options import given_options
@@ -44,6 +46,13 @@ def copied(tmp_path, monkeypatch):
     yield copy
     for module in [module for module in sys.modules if module.startswith(f"hearthfit.models.{TWIN}")]:
         del sys.modules[module]
+
+
+@pytest.fixture(autouse=True)
+def few_distinct_studies(monkeypatch):
+    """A plan takes at least twenty studies, where four show as well whether a name matters."""
+    outcome = cache(Plan.__call__)
+    monkeypatch.setattr(Plan, "__call__", lambda plan, item: outcome(plan, (item[0], item[1] % 4)))
 
 
 def everything(model, design, folder):

@@ -95,6 +95,11 @@ def test_only_bands_are_typeset():
     assert typeset("<b>1</b> a<b <10") == "<b>1</b> a<b <10"
 
 
+@pytest.fixture(scope="module")
+def plain():
+    return hf.OnsetHazard().fit(hf.datasets.load("washington_households"), intervals="none")
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -112,9 +117,8 @@ def test_only_bands_are_typeset():
         ({"fixed": {"community_rate": 0.001}}, "We held `community_rate` at 0.001"),
     ],
 )
-def test_the_methods_name_an_option_only_if_it_was_used(options, words):
-    study = hf.datasets.load("washington_households")
-    plain, changed = (hf.OnsetHazard(**given).fit(study, intervals="none") for given in ({}, options))
+def test_the_methods_name_an_option_only_if_it_was_used(options, words, plain):
+    changed = hf.OnsetHazard(**options).fit(plain.study, intervals="none")
     assert words in " ".join(sentences(changed)) and words not in " ".join(sentences(plain))
 
 

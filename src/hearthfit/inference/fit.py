@@ -136,7 +136,8 @@ class Fit:
     def estimates(self) -> pd.DataFrame:
         """A row for each parameter and derived quantity, with its 95% limits and any note."""
         rows = [(*row[:-1], str(row.note)) for row in self.result.shown_rows]
-        return pd.DataFrame(rows, columns=Estimate._fields).set_index("name")
+        names = pd.Index([row[0] for row in rows], name="name")
+        return pd.DataFrame([row[1:] for row in rows], names, Estimate._fields[1:])
 
     @property
     def statistics(self) -> Mapping[str, float]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -187,21 +187,23 @@ def value_and_gradient(
     both: Callable[[Floats], tuple[float, Floats]],
 ) -> tuple[Callable[[Floats], float], Callable[[Floats], Floats]]:
     """Two functions that share their work. SciPy's own way, `jac=True`, takes longer than a small likelihood does."""
-    latest: dict[bytes, tuple[float, Floats]] = {}
-
-    def at(point: Floats) -> tuple[float, Floats]:
-        key = point.tobytes()
-        if key not in latest:
-            latest.clear()
-            latest[key] = both(point)
-        return latest[key]
-
+    at = _remembering(both)
     return lambda point: at(point)[0], lambda point: at(point)[1]
 
 
 def _remembering(function: Callable[[Floats], Answer]) -> Callable[[Floats], Answer]:
-    cached = lru_cache(_REMEMBERED)(lambda key: function(np.frombuffer(key).copy()))
-    return lambda point: cached(point.tobytes())
+    """The function, with a memory of its last few answers."""
+    answers: dict[bytes, Answer] = {}
+
+    def remembered(point: Floats) -> Answer:
+        key = point.tobytes()
+        answer = answers.pop(key) if key in answers else function(point.copy())
+        answers[key] = answer
+        if len(answers) > _REMEMBERED:
+            del answers[next(iter(answers))]
+        return answer
+
+    return remembered
 
 
 def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Peak:

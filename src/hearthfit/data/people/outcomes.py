@@ -37,7 +37,7 @@ class Outcomes:
     @classmethod
     def recorded(cls, infected: Floats, onset: Floats) -> Self:
         """From a column of 1, 0 and blanks."""
-        return cls(np.nan_to_num(infected, nan=Status.UNKNOWN).astype(np.int8), onset)
+        return cls(np.where(np.isnan(infected), Status.UNKNOWN.value, infected).astype(np.int8), onset)
 
     @classmethod
     def dated(cls, first_day_ill: Floats) -> Self:

@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from hearthfit.arrays import Flags, Floats, classes, group_minimum
 from hearthfit.data.audit import Level
@@ -71,7 +70,7 @@ def check_unused_columns(sheet: Sheet) -> None:
         if settled or (getattr(sheet.options, "design", None) == "cohort" if role == "index" else defined):
             continue
         for name, column in sheet.columns.items():
-            yes_no = column.kind == "number" and set(pd.unique(column.values[~np.isnan(column.values)])) == {0, 1}
+            yes_no = column.is_yes_no and 0 in column.values and 1 in column.values
             fitting = (column.kind != "text" or column.fault) and not yes_no if role == "onset" else yes_no
             if (
                 name in used

@@ -384,13 +384,14 @@ class Study:
                 others[f"{name}_column"] = column  # Under its own name it would be taken for the role.
             elif role not in roles:
                 others[name] = as_typed.get(name, column)
-        frame = pd.DataFrame({name: column.to_series() for name, column in (roles | others).items()})
-        whole = [name for name in frame.select_dtypes("float") if _is_whole(frame[name].dropna())]
-        return frame.astype(dict.fromkeys(whole, "Int64"))
+        return pd.DataFrame({name: _as_series(column) for name, column in (roles | others).items()})
 
 
-def _is_whole(values: pd.Series) -> bool:
-    return bool(((values % 1 == 0) & (values.abs() < 2**53)).all())
+def _as_series(column: Column) -> pd.Series:
+    """Whole numbers have no decimal point."""
+    known = column.values[~np.isnan(column.values)]
+    is_whole = column.kind == "number" and (np.abs(known) < 2**53).all() and (known % 1 == 0).all()
+    return column.to_series().astype("Int64") if is_whole else column.to_series()
 
 
 def _texts(value: object) -> Iterator[str]:

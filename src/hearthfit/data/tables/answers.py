@@ -167,7 +167,7 @@ class Answers:
         if (yes & no).any():
             raise InputError(f"{_quoted(cells, yes & no)} is under both `yes` and `no`. Take it out of one.")
         words = [folded(_WITH_CT.sub("", level)).replace("_", " ").removesuffix(".0") for level in cells.levels]
-        answers = np.select([yes, no], [1.0, 0.0], [usual.get(word, np.nan) for word in words])
+        answers = np.where(yes | no, yes, [usual.get(word, np.nan) for word in words])
         return answers, yes | no | [word in usual for word in words], yes | no
 
     def _as_said(self, name: str, cells: Column, answers: Floats) -> Column:

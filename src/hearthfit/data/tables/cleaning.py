@@ -78,6 +78,8 @@ def dashes_among_values(cells: Column) -> bool:
 
 def warn_of_likely_codes(name: str, column: Column, rows: Integers, options: TableOptions, log: Log) -> None:
     """A usual code that stands apart from the column's other values."""
+    if column.is_yes_no:
+        return
     suspect = np.isin(column.values, _USUAL_CODES)
     others = column.values[~suspect & ~np.isnan(column.values)]
     if not suspect.any() or not len(others):

@@ -20,6 +20,7 @@ UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula whose result was never saved."""
 
 _PADDING = " \t\r\n\x00\x0b\x0c\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_BLANK = pa.array([""], pa.large_string())
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -33,7 +34,7 @@ class Cells:
     @classmethod
     def of(cls, codes: Integers, texts: pa.Array) -> "Cells":
         """From texts in any state. A code of −1 is a blank."""
-        texts = pa.concat_arrays([texts.cast(pa.large_string()), pa.array([""], pa.large_string())])
+        texts = pa.concat_arrays([texts if texts.type == _BLANK.type else texts.cast(_BLANK.type), _BLANK])
         if not pc.all(pc.string_is_ascii(texts)).as_py():
             texts = pa.array([unicodedata.normalize("NFC", text) for text in texts.to_pylist()], pa.large_string())
             # Nobody can see that two such cells differ.
