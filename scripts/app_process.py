@@ -33,7 +33,8 @@ def launched(temporary_folder=None, *arguments):
 
 
 def chromium_program():
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+    """The first has no windows of its own to draw, so it does the same work in less time."""
+    return next(filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None)
 
 
 @contextmanager

@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from scripts.app_process import chromium, chromium_program
+from tests.programs import lacking
+
 pytest.register_assert_rewrite("tests.promises.releases")
 settings.register_profile(
     "seeded",
@@ -34,6 +37,14 @@ def shared():
         required = os.environ.get("CI") and not os.environ.get("HEARTHFIT_WITHOUT_SHARED")
         (pytest.fail if required else pytest.skip)("needs the outside data in ../shared")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if chromium_program() is None:
+        lacking("Chromium on the PATH, as from `apt-get install chromium`")
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture

@@ -7,12 +7,9 @@ import pytest
 from hearthfit.app.work import jobs
 from hearthfit.runs import proposal
 from hearthfit.runs.files import ResultFiles
-from scripts.app_process import chromium, chromium_program, launched
+from scripts.app_process import launched
 from tests.app.visitor import Tab, unzipped
-
-
-def lacking(what):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+from tests.programs import lacking
 
 
 @pytest.fixture
@@ -51,14 +48,6 @@ def runner(app):
     if not Path("/proc/self/task").is_dir():
         pytest.skip("needs Linux, to find the server's processes")
     return lambda: next(c for c in app.children() if b"spawn_main" in Path(f"/proc/{c}/cmdline").read_bytes())
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if chromium_program() is None:
-        lacking("Chromium on the PATH, as from `apt-get install chromium`")
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture

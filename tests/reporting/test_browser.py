@@ -1,8 +1,3 @@
-import os
-import shutil
-
-import pytest
-
 OVERFLOWING = """() => [...document.querySelectorAll('body, body *')]
     .filter(e => !e.closest('.scroll > *') && e.getBoundingClientRect().right > window.innerWidth + 0.5)
     .map(e => e.outerHTML.slice(0, 80))"""
@@ -11,20 +6,6 @@ CUT_OFF = (
 )
 # A4, less the margins.
 PAPER = 665
-
-
-@pytest.fixture(scope="module")
-def browser():
-    lacking = pytest.fail if os.environ.get("CI") else pytest.skip
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        lacking("needs Chromium on the PATH, as from `apt-get install chromium`")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program)
-        yield launched
-        launched.close()
 
 
 def test_the_page_is_quiet_offline_and_fits_a_phone_and_paper(browser, page):
