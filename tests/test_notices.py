@@ -18,9 +18,11 @@ def test_a_notice_and_a_note_are_text_and_keep_their_codes_between_processes():
 
 
 @pytest.mark.usefixtures("short_check")
-def test_results_and_saved_fits_record_a_code_beside_each_sentence(command, tmp_path):
+def test_a_fit_that_rests_on_one_late_case_is_not_trusted_and_each_sentence_has_a_code(command, tmp_path):
+    """With everything free, the best fit to these ten cases has one source, 19 days earlier, and the community."""
     people = hf.datasets.about("washington_households").folder / "people.csv"
-    assert command("fit", people, "--follow-up", 10, "--out", tmp_path, "--no-report", "--save-fits")[0] == 3
+    status, _, errors = command("fit", people, "--follow-up", 10, "--out", tmp_path, "--no-report", "--save-fits")
+    assert status == 3 and "longer than the follow-up" in errors
     results = json.loads((tmp_path / "results.json").read_text("utf-8"))
     model, check = results["models"]["main"], results["analyses"]["check.main"]
     for part in (model, check):
@@ -29,6 +31,7 @@ def test_results_and_saved_fits_record_a_code_beside_each_sentence(command, tmp_
     assert all(map(CODE.fullmatch, codes))
     assert {"interval-past-follow-up", "few-cases", "untrusted-fit", "rows-read", "index-cases"} <= set(codes)
     assert next(notice for notice in model["notices"] if notice["code"] == "few-cases")["fields"]["cases"] == 10
+    assert model["estimates"]["household_rate"]["upper"] is None
     assert "no-upper-limit" in model["estimates"]["household_rate"]["note_codes"]
     loaded = hf.load_fit(tmp_path / "main.hearthfit")
     assert [warning.code for warning in loaded.warnings] == [notice["code"] for notice in model["notices"]]

@@ -21,7 +21,7 @@ def tab(client, monkeypatch):
 
 
 @pytest.fixture
-def run_bundle(command, tmp_path_factory):
+def run_bundle(command, tmp_path_factory, short_check):
     """Gives the estimates.csv that `hearthfit run` makes of a bundle."""
 
     def run(bundle):

@@ -81,7 +81,7 @@ def download(page, name, folder):
 
 
 @pytest.fixture
-def agrees(page, command, tmp_path):
+def agrees(page, command, tmp_path, short_check):
     """Asserts that the report on the page, and its table, have the numbers that the command gets from this file."""
 
     def check(analysis):

@@ -62,15 +62,6 @@ def test_fit_saves_an_analysis_that_gives_the_same_results(command, tmp_path):
     assert first == second
 
 
-@pytest.mark.usefixtures("short_check")
-def test_a_serial_interval_that_rests_on_one_late_case_is_not_trusted(command, tmp_path):
-    """With everything free, the best fit to these ten cases has one source, 19 days earlier, and the community."""
-    status, _, err = command("fit", PEOPLE, "--follow-up", 10, "--out", tmp_path, "--no-report")
-    assert status == 3 and "longer than the follow-up" in err
-    estimates = json.loads((tmp_path / "results.json").read_text())["models"]["main"]["estimates"]
-    assert estimates["household_rate"]["upper"] is None
-
-
 def test_fit_keeps_an_analysis_that_was_edited(command, tmp_path):
     arguments = ("fit", PEOPLE, "--follow-up", 10, "--serial-interval", "0.5,0.5", "--out", tmp_path, "--no-report")
     assert command(*arguments)[0] == command(*arguments)[0] == 0

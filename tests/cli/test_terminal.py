@@ -17,6 +17,7 @@ FOLDER = Path(__file__).parents[1] / "samples/line-lists"
 QUICK = ("--follow-up", 14, "--serial-interval", "0.2,0.3,0.3,0.2", "--no-report")
 
 
+@pytest.mark.usefixtures("short_check")
 def test_fit_prints_one_screen_unless_asked_for_details(command, tmp_path):
     _, out, err = command("fit", FOLDER / "clean.csv", *QUICK, "--out", tmp_path)
     assert len((out + err).splitlines()) <= 35
@@ -34,6 +35,7 @@ def test_fit_prints_one_screen_unless_asked_for_details(command, tmp_path):
         "onset-code.csv --missing onset=999",
     ],
 )
+@pytest.mark.usefixtures("short_check")
 def test_the_flags_of_a_cure_can_be_pasted(command, tmp_path, arguments):
     name, *flags = arguments.split()
     status, _, err = command("fit", FOLDER / name, *flags, *QUICK, "--out", tmp_path)
@@ -58,6 +60,7 @@ def test_flags_of_daily_cases(command, tmp_path):
     assert status == 0 and "48 cases" in out
 
 
+@pytest.mark.usefixtures("short_check")
 def test_results_are_written_when_the_reader_of_the_output_has_gone(tmp_path, monkeypatch):
     reading, writing = os.pipe()
     os.close(reading)
@@ -78,6 +81,7 @@ def test_signs_that_a_code_page_lacks_are_spelt_out(monkeypatch, encoding, expec
     assert stream.buffer.getvalue().decode(encoding).strip() == (expected or text)
 
 
+@pytest.mark.usefixtures("short_check")
 def test_a_formula_is_not_expanded_on_windows(monkeypatch):
     asked = {}
     monkeypatch.setattr("typer.core.TyperGroup.main", lambda self, *_, **keywords: asked.update(keywords))

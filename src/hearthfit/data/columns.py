@@ -124,9 +124,13 @@ def find_levels(text: str, levels: Sequence[str]) -> list[int]:
 
 def find_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` stands for: itself, or the only one alike but for case and accents."""
-    names = list(known)
-    if name in names:
-        return name
+    names = tuple(known)
+    return name if name in names else _alike_name(name, names)
+
+
+@lru_cache(maxsize=256)
+def _alike_name(name: str, names: tuple[str, ...]) -> str | None:
+    """A reader asks again and again for each role that its table lacks."""
     composed = unicodedata.normalize("NFKC", name).casefold()
     alike = [other for other in names if unicodedata.normalize("NFKC", other).casefold() == composed]
     if not alike and (plain := plain_name(name)):

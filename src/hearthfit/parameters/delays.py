@@ -16,6 +16,7 @@ Numbers = Floats | float
 
 # Moments are summed day by day this far, and by integrals beyond.
 _SUMMED_DAYS = 100
+_POWERS = np.arange(3.0)[:, None]
 
 
 def checked_chances(chances: Sequence[float]) -> tuple[float, ...]:
@@ -56,7 +57,7 @@ class Family(ABC):
     def quantile(self, share_above: float, shape: Numbers) -> Floats: ...
 
     @abstractmethod
-    def moment_above(self, power: int, x: Numbers, shape: Numbers) -> Floats:
+    def moment_above(self, power: Numbers, x: Numbers, shape: Numbers) -> Floats:
         """E[X**power; X > x]."""
 
     def chances(self, shape: Numbers, scales: Floats, days: int) -> Floats:
@@ -81,7 +82,7 @@ class Family(ABC):
         days = np.arange(1, _SUMMED_DAYS + 1)
         f = self.chances(shape[:, None], scale, _SUMMED_DAYS)
         with np.errstate(over="ignore", invalid="ignore"):
-            m0, m1, m2 = (scale**power * self.moment_above(power, _SUMMED_DAYS / scale, shape) for power in range(3))
+            m0, m1, m2 = scale**_POWERS * self.moment_above(_POWERS, _SUMMED_DAYS / scale, shape)
             # Rounding up adds a part of a day that, this far out, is uniform.
             mean = f @ days + m1 + m0 / 2
             beyond = m2 + m1 + m0 / 3 - mean * (2 * m1 + m0) + mean**2 * m0
@@ -100,7 +101,7 @@ class Weibull(Family):
     def quantile(self, share_above: float, shape: Numbers) -> Floats:
         return np.power(-math.log(share_above), 1 / shape)
 
-    def moment_above(self, power: int, x: Numbers, shape: Numbers) -> Floats:
+    def moment_above(self, power: Numbers, x: Numbers, shape: Numbers) -> Floats:
         return special.gamma(1 + power / shape) * special.gammaincc(1 + power / shape, x**shape)
 
     def chances(self, shape: Numbers, scales: Floats, days: int) -> Floats:
@@ -124,7 +125,7 @@ class Gamma(Family):
     def quantile(self, share_above: float, shape: Numbers) -> Floats:
         return special.gammainccinv(shape, share_above)
 
-    def moment_above(self, power: int, x: Numbers, shape: Numbers) -> Floats:
+    def moment_above(self, power: Numbers, x: Numbers, shape: Numbers) -> Floats:
         return special.poch(shape, power) * special.gammaincc(shape + power, x)
 
 
@@ -142,7 +143,7 @@ class Lognormal(Family):
     def quantile(self, share_above: float, shape: Numbers) -> Floats:
         return np.exp(-shape * special.ndtri(share_above))
 
-    def moment_above(self, power: int, x: Numbers, shape: Numbers) -> Floats:
+    def moment_above(self, power: Numbers, x: Numbers, shape: Numbers) -> Floats:
         return np.exp((power * shape) ** 2 / 2) * special.ndtr(power * shape - np.log(x) / shape)
 
 

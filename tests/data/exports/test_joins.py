@@ -142,6 +142,7 @@ def test_a_join_that_would_explode_is_refused_and_one_that_need_not_is_done():
     assert (read(people, join={"days": join | {"summarise": {"n": "count()"}}}).column("n").values == 5_000).all()
 
 
+@pytest.mark.usefixtures("short_check")
 def test_a_joined_study_is_pickled_saved_and_reported(tmp_path):
     people = random_people(2)
     homes = people[["household", "rooms"]].drop_duplicates()
@@ -155,6 +156,7 @@ def test_a_joined_study_is_pickled_saved_and_reported(tmp_path):
     assert tested.options.model_dump(mode="json", exclude_defaults=True)["tests"] == "a data frame"
 
 
+@pytest.mark.usefixtures("short_check")
 def test_paths_of_joins_follow_the_analysis_file(command, tmp_path, monkeypatch):
     people = random_people(3)
     people.drop(columns="rooms").to_csv(tmp_path / "people.csv", index=False)

@@ -82,6 +82,7 @@ def test_a_marked_index_case_with_a_blank_status_keeps_the_onset(people):
     assert not study.audit.at("warning")
 
 
+@pytest.mark.usefixtures("short_check")
 def test_a_number_cannot_stand_for_a_label_that_the_file_numbers_otherwise(people, tmp_path):
     pytest.importorskip("pyreadstat")
     people = people.assign(vacc=[1, 1, 1, 2] * 20, plain=[0, 0, 0, 1] * 20).rename(columns={"index": "first"})

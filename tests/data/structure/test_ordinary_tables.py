@@ -51,6 +51,7 @@ def test_acceptance_files(shared):
 
 
 @pytest.mark.parametrize(("formula", "warned"), [("~ 1", False), ("~ bands(Age, 18)", True)])
+@pytest.mark.usefixtures("short_check")
 def test_a_warning_is_about_a_column_that_the_analysis_uses(formula, warned, command, tmp_path):
     ages = [34, 999, 5, 41, 8, 60]
     rows = [

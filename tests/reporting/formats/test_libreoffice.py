@@ -1,13 +1,13 @@
 """The Word file and the workbook, as another program than the one that wrote them reads them."""
 
 import csv
-import os
 import shutil
 import subprocess
 
 import pytest
 
 import hearthfit as hf
+from tests.programs import lacking
 
 # Comma-separated UTF-8, with each cell's full value, and a file for every sheet.
 EVERY_SHEET = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,false,false,false,false,-1"
@@ -18,8 +18,7 @@ def opened(tmp_path_factory):
     """Opens a file in LibreOffice, and saves it in another format beside it."""
     program = shutil.which("soffice") or shutil.which("libreoffice")
     if program is None:
-        lacking = pytest.fail if os.environ.get("CI") else pytest.skip
-        lacking("needs LibreOffice on the PATH, as from `apt-get install libreoffice-writer libreoffice-calc`")
+        lacking("LibreOffice on the PATH, as from `apt-get install libreoffice-writer libreoffice-calc`")
     profile = tmp_path_factory.mktemp("profile").as_uri()
 
     def convert(path, form):

@@ -17,7 +17,13 @@ from hearthfit.inference.likelihood import Likelihood
 from hearthfit.models.abilities import Tabulating
 from hearthfit.models.prediction import RiskBySize
 from hearthfit.models.reed_frost.features import COMMUNITY_ESCAPE, MEANINGS, PARAMETERS
-from hearthfit.models.reed_frost.kernels.cells import DISPERSION, HIGH_SHARE, SIZE_EXPONENT, evaluate
+from hearthfit.models.reed_frost.kernels.cells import (
+    DISPERSION,
+    HIGH_SHARE,
+    SIZE_EXPONENT,
+    evaluate,
+    transmission_probabilities,
+)
 from hearthfit.models.reed_frost.options import ReedFrostOptions
 from hearthfit.models.reed_frost.timing import infection_days
 from hearthfit.notices import Notice
@@ -116,14 +122,8 @@ class ReedFrostLikelihood(Likelihood, Tabulating, RiskBySize):
         )
 
     def _average_probability(self, shares: Floats, values: Floats) -> Floats:
-        known = np.hstack([values, np.broadcast_to(self._constants, (len(values), len(self._constants)))])
-        rates = known[:, self._rates].clip(0) * np.exp(-known[:, self._exponent, None, None] * self._log_size)
-        k = known[:, self._shared[DISPERSION], None, None]
-        high = known[:, self._shared[HIGH_SHARE], None]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            hazards = np.where(np.isinf(k), rates, np.where(k > 0, k * np.log1p(rates / k), 0))
-        probabilities = -np.expm1(-hazards)
-        return ((1 - high) * probabilities[:, 0] + high * probabilities[:, 1]) @ shares
+        rows = np.array(values, dtype=float, order="C")
+        return transmission_probabilities(rows, self._constants, self._shared, self._rates, self._log_size) @ shares
 
     def infectiousness(self, values: Floats) -> tuple[Floats, float, float]:
         """The mean hazards of the usual and the high group by size, the share of the high group, and the shape k."""

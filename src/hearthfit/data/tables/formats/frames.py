@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hearthfit.arrays import Integers
 from hearthfit.data.audit import Log
 from hearthfit.data.limits import check_shape
 from hearthfit.data.tables.formats.grid import Cells, Grid, cell_text
@@ -47,14 +48,22 @@ def _encodable(text: str) -> str:
 
 
 def _cells(series: pd.Series) -> Cells:
+    if (
+        isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf" and series.dtype.itemsize == 8
+    ):  # Numbers need no index made of them.
+        return _cells_of(*pd.factorize(series.to_numpy()))
     try:
         codes, distinct = pd.factorize(series)
     except (TypeError, NotImplementedError, UnicodeError):  # Cells that hold lists, say.
         codes = np.where(series.isna(), -1, np.arange(len(series)))
         distinct = pd.Index(series.array, dtype=object)
+    return _cells_of(codes, distinct)
+
+
+def _cells_of(codes: Integers, distinct: pd.Index | np.ndarray) -> Cells:
     if pd.api.types.is_integer_dtype(distinct.dtype):
-        return Cells.of(codes, pa.array(distinct.to_numpy()))
-    values = distinct.to_numpy() if distinct.dtype == np.float32 else distinct.tolist()
+        return Cells.of(codes, pa.array(np.asarray(distinct)))
+    values = np.asarray(distinct) if distinct.dtype == np.float32 else distinct.tolist()
     return Cells.of(codes, pa.array([_encodable(cell_text(value)) for value in values], pa.large_string()))
 
 

@@ -13,7 +13,7 @@ and the log-likelihood is Σ households[j] × log cell[j].
 import numpy as np
 
 from hearthfit.arrays import Floats, Integers
-from hearthfit.compiled import kernel
+from hearthfit.compiled import FloatMatrix, FloatVector, IntegerMatrix, IntegerVector, kernel, step
 from hearthfit.models.reed_frost.kernels.outbreaks import (
     joint_turns,
     take_generations,
@@ -255,3 +255,36 @@ def evaluate(
     for i in range(len(shared)):
         gradient[shared_at[i]] = by_shared[i]
     return loglik, gradient[: len(values)], cells
+
+
+@step
+def _infects(rate: float, shape: float) -> float:
+    """The probability that a case with this mean hazard infects a given housemate."""
+    if not (rate > 0 and shape > 0):
+        return np.nan if np.isnan(rate + shape) else 0.0
+    return -np.expm1(-(rate if shape == np.inf else shape * np.log1p(rate / shape)))
+
+
+@kernel
+def transmission_probabilities(
+    values: FloatMatrix,
+    constants: FloatVector,
+    shared_at: IntegerVector,
+    rates_at: IntegerMatrix,
+    log_size: FloatVector,
+) -> FloatMatrix:
+    """By row of values and by size, averaged over cases. The other arguments are those of `evaluate`."""
+    count = values.shape[1]
+    known = np.empty(count + len(constants))
+    probabilities = np.empty((len(values), len(log_size)))
+    for row in range(len(values)):
+        for i in range(len(known)):
+            known[i] = values[row, i] if i < count else constants[i - count]
+        share = known[shared_at[HIGH_SHARE]]
+        shape = known[shared_at[DISPERSION]]
+        for i in range(len(log_size)):
+            by_size = np.exp(-known[shared_at[SIZE_EXPONENT]] * log_size[i])
+            usual = _infects(known[rates_at[0, i]] * by_size, shape)
+            high = _infects(known[rates_at[1, i]] * by_size, shape)
+            probabilities[row, i] = (1 - share) * usual + share * high
+    return probabilities
