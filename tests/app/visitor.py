@@ -5,8 +5,12 @@ import json
 import tomllib
 import warnings
 import zipfile
+from contextlib import ExitStack
+from functools import cache
 from html.parser import HTMLParser
 from pathlib import Path
+
+from anyio.from_thread import start_blocking_portal
 
 from hearthfit.app.server import application
 from hearthfit.app.work.runner import Job
@@ -16,6 +20,7 @@ with warnings.catch_warnings(action="ignore"):  # It asks for a successor of htt
     from starlette.testclient import TestClient
 
 ADDRESS = "http://127.0.0.1:8000/secret/"
+_UNTIL_THE_END = ExitStack()
 _VOID = ("input", "img", "meta", "link", "br")
 
 
@@ -32,7 +37,15 @@ class RunsAtOnce:
 
 def served(scratch, folder=None):
     scratch.mkdir(exist_ok=True)
-    return TestClient(application(Workspace(scratch, RunsAtOnce(), folder), 8000, "secret"), base_url=ADDRESS)
+    client = TestClient(application(Workspace(scratch, RunsAtOnce(), folder), 8000, "secret"), base_url=ADDRESS)
+    client.portal = _event_loop()
+    return client
+
+
+@cache
+def _event_loop():
+    """One for all clients, each of which would otherwise start two threads for every request."""
+    return _UNTIL_THE_END.enter_context(start_blocking_portal())
 
 
 class Node:

@@ -48,9 +48,7 @@ def _encodable(text: str) -> str:
 
 
 def _cells(series: pd.Series) -> Cells:
-    if (
-        isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf" and series.dtype.itemsize == 8
-    ):  # Numbers need no index made of them.
+    if series.dtype in (np.int64, np.float64):  # An array is quicker, as no index is made of its values.
         return _cells_of(*pd.factorize(series.to_numpy()))
     try:
         codes, distinct = pd.factorize(series)
