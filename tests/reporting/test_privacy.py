@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -60,3 +61,13 @@ def test_nobody_is_named_unless_asked(command, tmp_path, pages, individuals):
 )
 def test_identifiers_are_taken_out_of_text(text, shown):
     assert Privacy([hf.datasets.load("us_2009")], False).text(text) == shown
+
+
+def test_people_of_stacked_files_are_left_with_their_file_and_row(tmp_path):
+    files = [tmp_path / "north (1).csv", tmp_path / "south.csv"]
+    for file, family in zip(files, ["Li (a, b)", "Smith"], strict=True):
+        pd.DataFrame({"household": family, "index": [1, 0], "infected": 1}).to_csv(file, index=False)
+    study = hf.read_people(files)
+    named = study.who(np.array([0, 3]))
+    assert "Li" in named and "Smith" in named
+    assert Privacy([study], False).text(named) == "north (1).csv, row 2, south.csv, row 3"

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from hearthfit.data.audit import Finding
 from hearthfit.data.observations import Observations
+from hearthfit.data.people.study import Study
 
 WITHHELD = "The reason is left out here, as it may name people."
-_NAMED = re.compile(r"\b(?:person|household) .{1,400}?\(row (\d+)\)", re.DOTALL)
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _VALUE = rf"(?:{_QUOTED}|-?\d[\w.]*)"
 _VALUES = rf"[\[({{]\s*{_VALUE}(?:\s*,\s*{_VALUE})*\s*,?\s*[\])}}]"
@@ -19,6 +19,9 @@ class Privacy:
 
     def __init__(self, studies: Iterable[Observations], individuals: bool) -> None:
         self.individuals = individuals
+        studies = list(studies)
+        stacks = [study.stack for study in studies if isinstance(study, Study) and study.stack]
+        files = "|".join(re.escape(f"{name}, ") for stack in stacks for name, _, _ in stack.parts)
         roles = ("household", "person")
         columns = {getattr(study.options, role, None) or role for study in studies for role in roles} | set(roles)
         column = rf"(?<!\w)`?(?:{'|'.join(map(re.escape, sorted(columns)))})`?(?!\w)"
@@ -29,7 +32,8 @@ class Privacy:
             (re.compile(rf"(?:'[^' =][^'=]*'|\"[^\"=']*\"|\b\d[\w.]*)(\s*[=!]=\s*{column})", re.IGNORECASE), r"…\1"),
             # The audit's remark on such a rule when nobody has that identifier, which may be a misspelt name.
             (re.compile(rf"({column} is never )'.*'", re.IGNORECASE), r"\1…"),
-            (_NAMED, r"row \1"),
+            # As `Study.who` names someone.
+            (re.compile(rf"\b(?:person|household) .{{1,400}}?\(((?:{files})?row \d+)\)", re.DOTALL), r"\1"),
         )
 
     def text(self, text: str) -> str:
