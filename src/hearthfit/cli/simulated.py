@@ -136,9 +136,12 @@ def source(
         tell(f"Warning: {finding}")
     if not _needs_fit(model, observed, run.values):
         return Source(model, study or observed, inputs)
+    from hearthfit.inference.fit import alert_lines
+    from hearthfit.models.account import warnings_in_words
+
     tell(f"Fitting the {model.type} model ...")
     fit = model.fit_quietly(observed, fitting.replace(seed=run.seed) if fitting.seed is None else fitting, True)
-    for alert in fit.alerts:
+    for alert in alert_lines(fit.trusted, warnings_in_words(fit)):
         tell(alert)
     return Source(fit, study, inputs)
 

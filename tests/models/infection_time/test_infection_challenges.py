@@ -54,6 +54,8 @@ def test_either_profile_widens_the_generation_times_intervals_only_where_the_pro
     )
     assert abs(outcome(both, "infectiousness-follows-onset").fields["aic_lower_by"]) < 8
     assert both.estimates["estimate"].equals(plain.estimates["estimate"])
+    assert "not tried against richer models" in next(challenges_told(plain))
+    assert "not tried against other models than those that its intervals allow for" in next(challenges_told(both))
     wider = both.estimates.index[both.estimates["note"].str.contains("two models")]
     assert "generation_time_sd" in wider and set(wider) <= set(plain.estimates.filter(regex="^gen|^pre", axis=0).index)
     assert both.estimates.drop(wider).equals(plain.estimates.drop(wider))

@@ -57,3 +57,13 @@ def test_dates_before_1900_are_text_in_the_workbook(tmp_path):
     book = openpyxl.load_workbook(hf.report(hf.describe(series), path=tmp_path / "tables.xlsx"))
     cells = [cell.value for sheet in book for row in sheet.iter_rows() for cell in row]
     assert "1899-12-20" in cells and all(cell >= datetime(1900, 3, 1) for cell in cells if isinstance(cell, datetime))
+
+
+def test_the_workbook_warns_in_words_as_the_page_does(tmp_path):
+    people = hf.datasets.load("washington_households").to_frame().dropna(subset="age")
+    study = hf.read_people(people.assign(twin=people["child"]))
+    fit = hf.FinalSize(community=False, susceptibility="~ child + twin").fit(study, intervals="delta", challenge=False)
+    assert any("susceptibility[twin]" in warning for warning in fit.warnings)
+    sheet = openpyxl.load_workbook(hf.report(fit, path=tmp_path / "report.xlsx"))["warnings"]
+    written = " ".join(str(cell) for row in sheet.iter_rows(values_only=True) for cell in row)
+    assert "twin" in written and "susceptibility[twin]" not in written

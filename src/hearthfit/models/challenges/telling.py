@@ -25,7 +25,8 @@ def challenges_told(fit: Fit, has_table: bool = False) -> Iterator[str]:
     `has_table` leaves the estimates under other assumptions to a table of them.
     """
     if not fit.options.challenge:
-        yield "It was not tried against richer models, as `challenge` is off."
+        others = "other models than those that its intervals allow for" if fit.challenges else "richer models"
+        yield f"It was not tried against {others}, as `challenge` is off."
     if passed := _listed([each for each in fit.challenges if each.code == PASSED and not each.fields.get("beside")]):
         yield f"It passed these challenges, as a model that allows for them fits no better: {passed}."
     if untried := allowed_for(fit, NOT_TRIED):

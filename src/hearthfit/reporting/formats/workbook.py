@@ -14,7 +14,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from hearthfit.inference.fit import Fit
-from hearthfit.models.account import quantities_of
+from hearthfit.models.account import quantities_of, warnings_in_words
 from hearthfit.reporting.draft import Draft
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_000_000, 16_000, 32_000
@@ -37,7 +37,8 @@ def _sheets(draft: Draft) -> Iterator[_Sheet]:
         frame = pd.concat(each)
         caption = "Estimates with 95% limits. Probabilities are proportions. Do not quote a fit that is not trusted."
         yield _Sheet("estimates", caption, frame[["model", *frame.columns.drop("model")]])
-    warned: list[tuple[str, str]] = [(name, text) for name, fit in contents.fits.items() for text in fit.warnings]
+    warned: list[tuple[str, str]] = []
+    warned += [(name, text) for name, fit in contents.fits.items() for text in warnings_in_words(fit)]
     warned += [(name or answer.topic, text) for answer, name in contents.entries for text in answer.warnings]
     warned += [("check", text) for text in contents.rejections]
     warned += [(name, "This part of the analysis file gave no result.") for name in contents.failures]
