@@ -63,7 +63,7 @@ def test_the_workbook_warns_in_words_as_the_page_does(tmp_path):
     people = hf.datasets.load("washington_households").to_frame().dropna(subset="age")
     study = hf.read_people(people.assign(twin=people["child"]))
     fit = hf.FinalSize(community=False, susceptibility="~ child + twin").fit(study, intervals="delta", challenge=False)
-    assert any("susceptibility[twin]" in warning for warning in fit.warnings)
+    assert any("say nothing about susceptibility[child]" in warning for warning in fit.warnings)
     sheet = openpyxl.load_workbook(hf.report(fit, path=tmp_path / "report.xlsx"))["2 warnings"]
     written = " ".join(str(cell) for row in sheet.iter_rows(values_only=True) for cell in row)
-    assert "twin" in written and "susceptibility[twin]" not in written
+    assert "say nothing about the susceptibility ratio (children)" in written
