@@ -3,16 +3,16 @@
 import hashlib
 import os
 import re
-from bisect import bisect_left
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import compress
 from pathlib import Path
 from typing import TypeGuard
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from hearthfit.data.audit import Log
 from hearthfit.data.columns import Column, find_name
@@ -170,11 +170,7 @@ def _blanks(name: str, options: TableOptions) -> list[str]:
 def _column(cells: Cells, codes: Mapping[str, float] | None, blanks: list[str]) -> Column:
     kept = np.zeros(len(cells.texts), dtype=bool)
     kept[cells.codes] = True
-    texts = cells.texts.to_pylist()
-    for blank in blanks:
-        position = bisect_left(texts, blank)
-        if position < len(texts) and texts[position] == blank:
-            kept[position] = False
-    levels = tuple(compress(texts, kept.tolist()))
+    kept &= ~pc.is_in(cells.texts, pa.array(blanks, pa.large_string())).to_numpy(zero_copy_only=False)
+    levels = tuple(cells.texts.filter(kept).to_pylist())
     numbers = tuple(codes.get(level, np.nan) for level in levels) if codes else ()
     return Column("text", np.where(kept, np.cumsum(kept) - 1.0, np.nan)[cells.codes], levels, codes=numbers)

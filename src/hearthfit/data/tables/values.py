@@ -23,6 +23,7 @@ from hearthfit.data.tables.options import TableOptions
 
 _SPREADSHEET_ERROR = r"^#([a-z/0_]+[!?]|n/a|nv|#+)$"
 _SAMPLE = 300
+_LONG = 1_000
 _STRAY = 0.1
 
 
@@ -31,9 +32,7 @@ def _readings_of(columns: Sequence[Column], stored_numbers: bool) -> Iterator["_
     texts = plain_texts([level for column in columns for level in column.levels])
     errors = matching(texts, _SPREADSHEET_ERROR)
     point = read_numbers(texts, ".")
-    comma = point.copy()
-    marked = matching(texts, "[.,]")
-    comma[marked] = read_numbers(texts.filter(marked), ",")
+    comma = read_numbers(texts, ",") if matching(texts, "[.,]").any() else point
     if stored_numbers:  # A workbook's own numbers arrive with a point, whatever those typed as text beside them have.
         comma = np.where(np.isnan(comma), point, comma)
     words = pc.index_in(pc.utf8_rtrim(texts, "."), pa.array(list(YES_NO), pa.large_string())).fill_null(-1)
@@ -119,7 +118,12 @@ class Typist:
         self._options = options
         self._log = log
         self._separator = separator
-        self._readings = dict(zip(cells, _readings_of([*cells.values()], separator is None), strict=True))
+        # Long columns gain nothing from being read together, and would take much memory.
+        batches = [[name] for name in cells if len(cells[name].levels) > _LONG]
+        batches.append([name for name in cells if len(cells[name].levels) <= _LONG])
+        self._readings: dict[str, _Readings] = {}
+        for names in batches:
+            self._readings |= zip(names, _readings_of([cells[name] for name in names], separator is None), strict=True)
         numeric = [r for r in self._readings.values() if any(np.isfinite(v).all() for v in r.numbers.values())]
         self._marks = {".", ","}.intersection(*(readings.marks for readings in numeric))
         decisive = [r.orders for r in self._readings.values() if r.days is not None and len(r.orders) == 1]
