@@ -9,9 +9,9 @@ demo: .venv/.installed
 app: .venv/.installed
 	$(BIN)/hearthfit app
 
-# A process for each core leaves none for further threads.
+# A process for each core leaves none for further threads. Without bytecode, each new process would compile the source.
 test: .venv/.installed-test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
