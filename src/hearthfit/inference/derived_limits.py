@@ -147,18 +147,18 @@ def _at_limit(quantity: Quantity, profiler: Profiler, j: int, way: int, limit: L
 
 def _search(quantity: Quantity, profiler: Profiler, origin: Peak, side: int) -> bool:
     """Push the quantity as far as the likelihood allows, and say whether it settled. The profiler keeps the point."""
-    information = profiler.information
+    basis = profiler.basis()
     if profiler.sharp and (end := _step_to_edge(quantity, profiler, side)):
         profiler.noted(end)
         return True
     for attempt in range(_ATTEMPTS):
-        end, success = _push(quantity, profiler, origin, profiler.surface.basis(information), side)
+        end, success = _push(quantity, profiler, origin, basis, side)
         gain = side * np.diff(quantity.at(np.array([origin.point, profiler.noted(end).point])))[0]
         on_edge = end.loglik < profiler.top.loglik - profiler.drop + 0.02
         if success or (attempt and on_edge and gain < _CLOSE):
             return True
         origin = end
-        information = profiler.surface.information(end.point)
+        basis = profiler.surface.basis(profiler.surface.information(end.point))
     return False
 
 
@@ -169,7 +169,7 @@ def _step_to_edge(quantity: Quantity, profiler: Profiler, side: int) -> Peak | N
     """
     surface = profiler.surface
     peak = profiler.top
-    basis = surface.basis(profiler.information)
+    basis = profiler.basis()
     for _ in range(_QUADRATIC_STEPS):
         uphill = peak.gradient @ basis
         outward = side * quantity.with_slope(peak.point)[1] @ basis

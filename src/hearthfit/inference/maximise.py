@@ -63,7 +63,7 @@ class Surface:
         """A point where the value or the gradient is not finite gets a log-likelihood of −inf."""
         point = self.inside(point, held)
         loglik, gradient = self._loglik(point)
-        if not math.isfinite(loglik + gradient @ gradient):
+        if not math.isfinite(loglik + gradient.dot(gradient)):
             return Peak(point, -math.inf, np.zeros(len(point)))
         gradient = gradient.copy()
         for first, second in self.space.ordered:
@@ -120,14 +120,16 @@ class Surface:
 
         def downhill(shift: Floats) -> tuple[float, Floats]:
             nonlocal best
-            wanted = origin.point + basis @ shift
+            wanted = origin.point + basis.dot(shift)
             here = self.at(wanted, held) if np.count_nonzero(shift) else origin
             if here.loglik > best.loglik:
                 best = here
             if here.loglik == -math.inf:  # A steep bowl sends the line search back.
                 return 1e3 * (1 + float(shift @ shift)), 2e3 * shift
-            within = (self.low <= wanted) & (wanted <= self.high)
-            return origin.loglik - here.loglik, -(here.gradient * within) @ basis
+            gradient = here.gradient
+            if here.point.tobytes() != wanted.tobytes():
+                gradient = gradient * ((self.low <= wanted) & (wanted <= self.high))
+            return origin.loglik - here.loglik, -gradient.dot(basis)
 
         depth, slope = value_and_gradient(downhill)
         fmin_l_bfgs_b(depth, np.zeros(basis.shape[1]), slope, m=20, factr=_LEAST_GAIN, pgtol=tolerance, maxiter=100)

@@ -65,13 +65,20 @@ class Profiler:
         self.seen = [top, *self.rivals]
         """The points within the 95% region that any search has come upon."""
         self.sharp = not self.rivals and surface.is_sharp(self.information)
-        self.errors = np.linalg.norm(surface.basis(self.information), axis=1)
+        self._bases: dict[int | None, Floats] = {}
+        self.errors = np.linalg.norm(self.basis(), axis=1)
         """The standard errors, which stay finite where the surface is flat."""
         self.vague = self.errors >= 0.5 * surface.space.step
         """The parameters that may fit as well at an end of their range."""
         self.extremes: list[Peak] = []
         """The points that its own searches have found for the derived quantities."""
         self._ends: dict[tuple[int, int], Peak] = {}
+
+    def basis(self, held: int | None = None) -> Floats:
+        """The surface's, by the information at the peak."""
+        if held not in self._bases:
+            self._bases[held] = self.surface.basis(self.information, held)
+        return self._bases[held]
 
     def reaching_to(self, critical: float) -> "Profiler":
         """One for a larger region, which knows the points that this one has seen."""
@@ -102,7 +109,7 @@ class Profiler:
 
     def held_at(self, j: int, position: float, near: Peak) -> Peak:
         """The profile at one position, followed on from a nearby point of it."""
-        basis = self.surface.basis(self.information, j)
+        basis = self.basis(j)
         plain = near.point.copy()
         plain[j] = position
         predicted = plain - basis @ (basis.T @ self.information[:, j]) * (position - near.point[j])
@@ -119,7 +126,7 @@ class Profiler:
         return peak if self.sharp else self._best_from(origins, j, peak)
 
     def _best_from(self, origins: list[Floats], j: int, peak: Peak) -> Peak:
-        basis = self.surface.basis(self.information, j)
+        basis = self.basis(j)
         for origin in origins:
             start = origin.copy()
             start[j] = peak.point[j]

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Self
+from functools import lru_cache
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -101,8 +102,14 @@ def as_counts(made_up: Households) -> Counts:
     if made_up.covariates or made_up.household_covariates or made_up.tests or any(made_up.enrolment_delay[1:]):
         raise InputError("A model of counts takes no covariates, tests or enrolment_delay. Leave them out.")
     size, households = np.unique(_sizes(made_up), return_counts=True)
-    frame = pd.DataFrame({"size": size, "cases": int(made_up.design != "cohort"), "households": households})
-    return read_counts(frame, design=made_up.design)
+    return _table_of(tuple(size.tolist()), tuple(households.tolist()), made_up.design)
+
+
+@lru_cache(maxsize=8)
+def _table_of(size: tuple[int, ...], households: tuple[int, ...], design: Literal["index-case", "cohort"]) -> Counts:
+    """Power starts each of its many studies from the same one."""
+    frame = pd.DataFrame({"size": size, "cases": int(design != "cohort"), "households": households})
+    return read_counts(frame, design=design)
 
 
 def as_people(made_up: Households, rng: np.random.Generator) -> Study:

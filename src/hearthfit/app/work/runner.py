@@ -1,5 +1,6 @@
 """A second process for long work, so that it can be cancelled and its failure ends nothing else."""
 
+import gc
 import io
 import multiprocessing
 import os
@@ -99,6 +100,7 @@ class _Progress(io.TextIOBase):
 def _work(pipe: Connection, scratch: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches both processes, and the server ends this one.
     threading.Thread(target=_end_with_the_server, args=(scratch,)).start()
+    gc.set_threshold(50_000)  # As in the command: the libraries make many objects and no garbage.
     for name in _SLOW_TO_IMPORT:
         import_module(name)
     sys.stderr = _Progress(pipe)
