@@ -1,4 +1,4 @@
-PYTHON ?= python3
+PYTHON ?= "$(shell python3 scripts/quickest_python.py || echo python3)"
 BIN := .venv/bin
 
 .PHONY: demo app test lint docs
