@@ -43,7 +43,9 @@ def series():
 @cache
 def swabs():
     study = hf.datasets.load("swabs_simulated", keep="size < 4")
-    return hf.InfectionTime(pathogen="influenza", community=False).fit(study, intervals="delta", seed=1)
+    return hf.InfectionTime(pathogen="influenza", community=False).fit(
+        study, intervals="delta", seed=1, challenge=False
+    )
 
 
 def power(**columns):

@@ -15,7 +15,19 @@ def scattered_values(likelihood, seed=0):
     return space.values(space.start + np.random.default_rng(seed).uniform(-0.7, 0.7, len(space)) * space.step)
 
 
+def value_alone(likelihood):
+    """The log-likelihood as a function. One with sampled sums can leave out its gradient, which costs as much again."""
+    from hearthfit.inference.sampled.likelihood import SampledLikelihood
+
+    if isinstance(likelihood, SampledLikelihood):
+        return lambda values: likelihood.evaluate(values).loglik
+    return lambda values: likelihood.loglik(values)[0]
+
+
 def assert_gradient_matches(likelihood, values):
-    expected = finite_differences(lambda x: likelihood.loglik(x)[0], values)
+    value = value_alone(likelihood)
+    centre = value(values)
+    expected = finite_differences(value, values)
+    np.testing.assert_allclose(likelihood.loglik(values)[0], centre, rtol=1e-12)
     scale = np.where(values == 0, 1, np.abs(values))
     np.testing.assert_allclose(likelihood.loglik(values)[1] * scale, expected * scale, rtol=1e-5, atol=1e-5)

@@ -8,7 +8,7 @@ from tests.models.infection_time import test_infection_sums as plain
 from tests.models.infection_time.test_infection_sums import DAYS, EARLY, END, LEAD_IN, ROWS
 from tests.oracles import departures
 from tests.oracles import infection_time as oracle
-from tests.oracles.gradients import assert_gradient_matches
+from tests.oracles.gradients import assert_gradient_matches, value_alone
 
 LATER = 6
 KNOTS = (-2, 3, 9)
@@ -113,8 +113,8 @@ def test_the_gradient_and_the_sampled_sums(options, enrolment, community, profil
     assert_gradient_matches(exact, there)
     sampled.follow(Plan(1, (Stage(tuple(here), 8_000),)))
     assert 0 < sampled.constant_error < 0.03
-    assert sampled.loglik(here)[0] == pytest.approx(exact.loglik(here)[0], abs=4 * sampled.constant_error)
-    changes = [each.loglik(there)[0] - each.loglik(here)[0] for each in (sampled, exact)]
+    assert value_alone(sampled)(here) == pytest.approx(value_alone(exact)(here), abs=4 * sampled.constant_error)
+    changes = [value(there) - value(here) for value in map(value_alone, (sampled, exact))]
     assert 0 < sampled.change_error(here, there) < 0.03
     assert changes[0] == pytest.approx(changes[1], abs=4 * sampled.change_error(here, there))
 

@@ -192,7 +192,7 @@ def test_sources_share_out_the_expected_infections(swab_fit):
 
 
 def test_power_draws_each_households_tests_with_it(pairs):
-    fit = QUICK.replace(fixed=HELD).fit(pairs, intervals="none")
+    fit = QUICK.replace(fixed=HELD).fit(pairs, intervals="none", challenge=False)
     answer = hf.power(fit, parameter="household_rate", null=0.03, households=40, simulations=20, seed=1, workers=1)
     assert answer.numbers["failed_fits"] == 0 and answer["power"]["power"].item() > 0.8
 

@@ -1,6 +1,7 @@
 """The exact sums against plain enumeration, the sampled sums against the exact, and the simulator against both."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from scipy import stats
 import hearthfit as hf
 from hearthfit.inference.sampled.likelihood import Plan, Stage
 from tests.oracles import infection_time as oracle
-from tests.oracles.gradients import assert_gradient_matches
+from tests.oracles.gradients import assert_gradient_matches, value_alone
 from tests.oracles.infection_time import Person
 
 LEAD_IN, END, DAYS = 3, 3, 8
@@ -178,10 +179,16 @@ def rows_for(enrolment):
     return ROWS if enrolment == "first-case" else ROWS + EARLY
 
 
+@cache
+def exact_likelihood(enrolment, community, changing, profile):
+    study = read(rows_for(enrolment), enrolment is None, changing)
+    return model(enrolment, community, changing, profile).likelihood(study)
+
+
 @pytest.mark.parametrize(("enrolment", "community", "profile"), under_profiles(CASES))
 def test_the_exact_sums_are_those_of_plain_enumeration(enrolment, community, profile, changing):
     rows, cohort = rows_for(enrolment), enrolment is None
-    likelihood = model(enrolment, community, changing, profile).likelihood(read(rows, cohort, changing))
+    likelihood = exact_likelihood(enrolment, community, changing, profile)
     expected = [
         oracle.loglik(people, setting(enrolment, community, profile)) for people in households(rows, cohort, changing)
     ]
@@ -225,15 +232,14 @@ def test_the_gradient_of_every_kind_of_parameter(enrolment, community, profile, 
 def test_the_sampled_sums_are_the_exact_ones_within_their_stated_error(
     enrolment, community, profile, references, changing
 ):
+    exact = exact_likelihood(enrolment, community, changing, profile)
     study = read(rows_for(enrolment), enrolment is None, changing)
-    exact, sampled = (
-        model(enrolment, community, changing, profile, sums=sums).likelihood(study) for sums in ("exact", "sampled")
-    )
+    sampled = model(enrolment, community, changing, profile, sums="sampled").likelihood(study)
     sampled.follow(Plan(1, tuple(Stage(tuple(values_of(exact, scale)), 8_000) for scale in references)))
     here, there = values_of(exact), values_of(exact, 0.75)
     assert 0 < sampled.constant_error < 0.03
-    assert sampled.loglik(here)[0] == pytest.approx(exact.loglik(here)[0], abs=4 * sampled.constant_error)
-    changes = [each.loglik(there)[0] - each.loglik(here)[0] for each in (sampled, exact)]
+    assert value_alone(sampled)(here) == pytest.approx(value_alone(exact)(here), abs=4 * sampled.constant_error)
+    changes = [value(there) - value(here) for value in map(value_alone, (sampled, exact))]
     assert 0 < sampled.change_error(here, there) < 0.03
     assert changes[0] == pytest.approx(changes[1], abs=4 * sampled.change_error(here, there))
 
@@ -281,6 +287,6 @@ def p_value_of_simulations(chosen, study, values, count=20_000):
     _, example, seen = np.unique(records, axis=0, return_index=True, return_counts=True)
     common = np.argsort(-seen)[:-1][:20]
     studies = [study.with_outcomes(simulated[int(i)]) for i in example[common]]
-    expected = count * np.exp([chosen.likelihood(each).loglik(values)[0] for each in studies])
+    expected = count * np.exp([value_alone(chosen.likelihood(each))(values) for each in studies])
     observed = np.append(seen[common], count - seen[common].sum())
     return stats.chisquare(observed, np.append(expected, count - expected.sum())).pvalue
