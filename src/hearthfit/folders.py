@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cache
 
 
-def module_names(path: Iterable[str], *, packages: bool = False) -> list[str]:
-    """The names of the plain modules on a package's `__path__`, or else those of its packages. None is imported."""
-    return [module.name for module in _modules(*path) if module.ispkg == packages]
+def module_names(path: Iterable[str], *, only_packages: bool = False) -> list[str]:
+    """The names of the modules and packages on a package's `__path__`. None is imported."""
+    return [module.name for module in _modules(*path) if module.ispkg or not only_packages]
 
 
 @cache

@@ -141,7 +141,6 @@ def _alike_name(name: str, names: tuple[str, ...]) -> str | None:
     return alike[0] if alike else None
 
 
-@lru_cache(maxsize=50_000)
 def _plain_header(name: str) -> str:
     """Without the position that columns carry where they share a header."""
     return plain_name(re.sub(r" \(column \d+\)$", "", name))

@@ -11,7 +11,7 @@ from hearthfit.inference.maximise import FAR, Peak, value_and_gradient
 from hearthfit.inference.profile import Z_95, Limit, Profiler
 from hearthfit.inference.space import Space
 from hearthfit.parameters.parameter import Derived
-from hearthfit.parameters.transforms import constrain
+from hearthfit.parameters.transforms import constrain, unconstrain
 
 # On a quantity's log or logit scale: a difference that counts as none, and a distance that counts as no limit.
 _CLOSE = 1e-3
@@ -39,13 +39,9 @@ class Quantity:
         lower = self.derived.lower
         upper = self.derived.upper
         with np.errstate(all="ignore"):
-            values = np.minimum(np.maximum(self.derived.compute(self.space.values(points)), lower), upper)
-            if lower == -math.inf:
-                return values
-            scaled = np.log(values - lower)
-            if upper < math.inf:
-                scaled -= np.log(upper - values)
-        return np.minimum(np.maximum(scaled, -_AT_BOUND), _AT_BOUND)
+            values = self.derived.compute(self.space.values(points))
+        scaled = unconstrain(np.clip(values, lower, upper), lower, upper)
+        return scaled.clip(-_AT_BOUND, _AT_BOUND) if lower > -math.inf else scaled
 
     def with_slope(self, point: Floats) -> tuple[float, Floats]:
         """The quantity at one point on that scale, with its gradient from central differences."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -126,10 +126,8 @@ class Surface:
                 best = here
             if here.loglik == -math.inf:  # A steep bowl sends the line search back.
                 return 1e3 * (1 + float(shift @ shift)), 2e3 * shift
-            gradient = here.gradient
-            if here.point.tobytes() != wanted.tobytes():
-                gradient = gradient * ((self.low <= wanted) & (wanted <= self.high))
-            return origin.loglik - here.loglik, -gradient.dot(basis)
+            within = (self.low <= wanted) & (wanted <= self.high)
+            return origin.loglik - here.loglik, -(here.gradient * within).dot(basis)
 
         depth, slope = value_and_gradient(downhill)
         fmin_l_bfgs_b(depth, np.zeros(basis.shape[1]), slope, m=20, factr=_LEAST_GAIN, pgtol=tolerance, maxiter=100)
@@ -195,17 +193,8 @@ def value_and_gradient(
 
 def _remembering(function: Callable[[Floats], Answer]) -> Callable[[Floats], Answer]:
     """The function, with a memory of its last few answers."""
-    answers: dict[bytes, Answer] = {}
-
-    def remembered(point: Floats) -> Answer:
-        key = point.tobytes()
-        answer = answers.pop(key) if key in answers else function(point.copy())
-        answers[key] = answer
-        if len(answers) > _REMEMBERED:
-            del answers[next(iter(answers))]
-        return answer
-
-    return remembered
+    cached = lru_cache(_REMEMBERED)(lambda key: function(np.frombuffer(key).copy()))
+    return lambda point: cached(point.tobytes())
 
 
 def maximise(surface: Surface, starts: Sequence[Mapping[str, float]] = ()) -> Peak:

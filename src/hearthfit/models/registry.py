@@ -14,7 +14,7 @@ Ability = TypeVar("Ability")
 
 def model_types() -> list[str]:
     """The `type` of every model, as an analysis file writes it."""
-    folders = module_names(models.__path__, packages=True)
+    folders = module_names(models.__path__, only_packages=True)
     return [name.replace("_", "-") for name in folders if name not in ("challenges", "shared")]
 
 

@@ -32,9 +32,11 @@ def _readings_of(columns: Sequence[Column], stored_numbers: bool) -> Iterator["_
     texts = plain_texts([level for column in columns for level in column.levels])
     errors = matching(texts, _SPREADSHEET_ERROR)
     point = read_numbers(texts, ".")
-    comma = read_numbers(texts, ",") if matching(texts, "[.,]").any() else point
-    if stored_numbers:  # A workbook's own numbers arrive with a point, whatever those typed as text beside them have.
-        comma = np.where(np.isnan(comma), point, comma)
+    comma = point
+    if matching(texts, "[.,]").any():
+        comma = read_numbers(texts, ",")
+        # A workbook's own numbers arrive with a point, whatever the numbers typed as text beside them have.
+        comma = np.where(np.isnan(comma), point, comma) if stored_numbers else comma
     words = pc.index_in(pc.utf8_rtrim(texts, "."), pa.array(list(YES_NO), pa.large_string())).fill_null(-1)
     answers = np.where((point == 0) | (point == 1), point, np.array([*YES_NO.values(), np.nan])[words.to_numpy()])
     ends = run_ends([len(column.levels) for column in columns]).tolist()

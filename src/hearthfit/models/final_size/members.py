@@ -89,7 +89,7 @@ class Members:
         """For each of those rows too."""
 
         people = np.arange(len(hazards.study))
-        self.source: Integers = self.sources.of_row[np.searchsorted(self.possible_sources.person, people)]
+        self.source: Integers = self.sources.of_row[self.possible_sources.ends[people]]
         """Each person's class among the `sources`, which is known for all who may have infected someone."""
         example, self.contact = alike_runs(
             contacts.person, self.from_household, self.from_community, self.pair_kind, contacts.chance

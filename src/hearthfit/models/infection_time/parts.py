@@ -89,7 +89,7 @@ class Parts:
         merged, positions = distinct_rows(*self.blocks)
         self._rates = Rates(self.parameters, *merged)
         self._rate_of_row = np.concatenate(positions)
-        self._alternatives = run_ends(np.bincount(hazards.contacts.person))
+        self._alternatives = hazards.contacts.ends
         self.inequality = departures.Inequality(self.parameters, seeming, np.diff(self._alternatives))
         self._first_day = ((spans.first_day - self.course.first_day) * self.course.varies).astype(np.int64)
         """For each person, the day of the course on which their span begins."""

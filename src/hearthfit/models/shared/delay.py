@@ -172,7 +172,7 @@ class EstimatedDelay(Delay):
         self._possible, factors = self.traits.simulated
         example, self._kind_of = classes(factors.exponents)
         self.exponents = factors.exponents[example]
-        self.kind = self._kind_of[np.searchsorted(self._possible.person, np.arange(len(study)))]
+        self.kind = self._kind_of[self._possible.ends[:-1]]
 
         title = f"{family.capitalize()} {naming.words}"
         self._scale_label = f"{title}: scale, in days"
